@@ -1,0 +1,26 @@
+/* Digests and checksums. */
+#pragma once
+
+#include "base/span.h"
+
+/* Lower-case hexadecimal. */
+typedef struct Digest {
+    char hex[65];
+} Digest;
+
+Digest digest_from_bytes(Span raw);
+
+Digest hash_sha256(Span bytes);
+Digest hash_sha1(Span bytes);
+Digest hash_md5(Span bytes);
+Digest hash_crc32(Span bytes);
+
+enum {
+    CRC16_START = 0xFFFF,
+};
+
+/* The floppy controllers' CRC: polynomial 0x1021, high bit first. */
+uint16_t hash_crc16(uint16_t crc, Span bytes);
+
+/* For hash tables; not for evidence. */
+uint64_t hash_quick(Span bytes);

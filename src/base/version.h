@@ -1,0 +1,3 @@
+#pragma once
+
+#define E5RESCUE_VERSION "1.0.0"
