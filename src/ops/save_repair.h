@@ -1,0 +1,24 @@
+/* Writes a repaired copy with its undo file, and turns one back. */
+#pragma once
+
+#include "repair/plan.h"
+#include "store/store.h"
+
+typedef struct SavedRepair {
+    const char *path, *undo_path;
+    const char *container;
+    const char *sha256_before, *sha256_after;
+    StringList warnings; /* a change of container, and what that could not hold */
+} SavedRepair;
+
+/* Both files appear, or neither. */
+bool repair_save(Arena *arena, const Plan *plan, const char *path, bool force, SavedRepair *out,
+                 Error *error);
+
+/* The image must have been recorded in the store. */
+bool repair_record(Arena *arena, Store *store, const Plan *plan, const SavedRepair *saved,
+                   Error *error);
+
+/* Writes the original of `repaired` to `path`, and gives its hash. */
+bool repair_undo(Arena *arena, const char *repaired, const char *undo_path, const char *path,
+                 bool force, Digest *sha256, Error *error);
