@@ -4,12 +4,19 @@
 #include "base/error.h"
 #include "formats/container/container.h"
 
+/* What went wrong in getting bytes that were got all the same. */
+typedef struct Flaw {
+    FindingCode code;
+    const char *message; /* a literal; NULL if nothing did */
+} Flaw;
+
 typedef struct Source {
     const char *name;     /* as the user would write it: "set.zip!a.atr" */
     StringList files;     /* on the host, that it was read from */
     const char *packing;  /* what it was taken out of: "zip", "gzip"; or NULL */
     Span bytes;           /* the image file, unpacked; empty for a set of track files */
     TrackFileList tracks; /* of a KryoFlux set */
+    Flaw flaw;            /* becomes one of the disk's findings */
 } Source;
 
 /*

@@ -35,6 +35,9 @@ bool container_recognises(Span file);
 /* Whether a raw file with no file system has the size of a known disk, and which. */
 bool container_guess_geometry(uint64_t size, Geometry *geometry);
 
+/* The bytes that a raw file of that geometry takes. */
+uint64_t container_raw_size(const Geometry *geometry);
+
 typedef struct Written {
     Span bytes;
     const char *container;
