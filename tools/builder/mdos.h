@@ -1,0 +1,19 @@
+/* Blank MDOS floppies, and MDOS3 hard disks made of them. Written without the driver's help. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/span.h"
+
+enum {
+    MDOS3_SLOT_BYTES = 1693 * 512,
+};
+
+/* A raw image, as FORMAT leaves it. A D40 is 40 x 2 x 9, a D80 is 80 x 2 x 9. */
+Span mdos_blank(Arena *arena, uint32_t cylinders, uint32_t sides, uint32_t sectors,
+                const char *label);
+
+/* An info sector, then the floppy, then zeros to the end of the slot. */
+Span mdos3_slot(Arena *arena, Span floppy, const char *description, bool write_protected);
+
+/* A hard disk whose only partition, of type 0x49, starts at that sector and holds the slots. */
+Span mdos3_partitioned(Arena *arena, Span slots, uint32_t start);
