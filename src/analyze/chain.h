@@ -31,3 +31,17 @@ uint32_t pieces_size(const PieceList *pieces);
 
 /* How many units the entry says that it has, by its count or its size; or UNKNOWN. */
 uint32_t entry_stated_units(const Volume *volume, const Entry *entry);
+
+/* Whether the entry states this length, as far as it states one. */
+bool entry_agrees(const Volume *volume, const Entry *entry, size_t units, uint64_t bytes);
+
+bool entry_may_use(const Volume *volume, const Entry *entry, uint32_t unit);
+
+/* The driver's link, or LINK_FREE where there are none to go by. */
+Link chain_link(const Volume *volume, const Entry *entry, uint32_t unit);
+
+UnitList pieces_units(Arena *arena, const PieceList *pieces);
+PieceList pieces_join(Arena *arena, PieceList head, PieceList tail);
+
+/* A view, not a copy. */
+PieceList pieces_slice(PieceList pieces, size_t from, size_t to);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/hash.h"
+#include "base/table.h"
 #include "formats/volume.h"
 
 #define NO_FILE UINT32_MAX
@@ -98,7 +99,11 @@ typedef struct Survey {
     Unit *units;          /* volume->unit_count + volume->spare_units of them */
     FindingList findings;
     Tally tally;
+    Table paths; /* how many files have asked for each */
 } Survey;
+
+/* Loads the volume and names its files, but looks at nothing else. */
+NEVER_NULL Survey *survey_new(Arena *arena, const Volume *probed, const Disk *disk);
 
 /* Loads the volume from `disk`, its own or a draft of it, and checks its live files. */
 NEVER_NULL Survey *survey_check(Arena *arena, const Volume *probed, const Disk *disk);
@@ -120,5 +125,14 @@ NEVER_NULL File *survey_add_orphan(Survey *survey, const char *name);
 /* Sets a file's pieces, size and gaps. Holes are put down to `hole_cause`. */
 void survey_set_pieces(const Survey *survey, File *file, PieceList pieces, const char *hole_cause);
 
+/* The worst state of the sectors that hold the piece's bytes. */
+SectorState survey_piece_state(const Survey *survey, Piece piece);
+
 /* "deleted GAME.BAS", "the directory", "free": who has a unit, in words. */
 const char *survey_describe_unit(Arena *arena, const Survey *survey, uint32_t unit);
+
+/* "3 sectors", in the DOS's own word. */
+const char *survey_count_units(const Survey *survey, uint64_t count);
+
+/* Whether there is anything to extract, if only an empty file. */
+bool file_has_bytes(const File *file);
