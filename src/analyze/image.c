@@ -77,9 +77,9 @@ static void survey_volumes(Image *image, const Probe *probe)
         VEC_PUSH(image->arena, &image->surveys, survey);
     }
     if (probe->volumes.count && image->surveys.count == 0)
-        image->error = arena_printf(image->arena, "it has no volume %u; `info` lists its %s",
-                                    options->volume,
-                                    text_count(image->arena, probe->volumes.count, "volume"));
+        image->error =
+            arena_printf(image->arena, "it has no volume %u; `info` lists its %s", options->volume,
+                         text_count(image->arena, probe->volumes.count, "volume"));
 }
 
 static void take_remarks(Image *image, const FactList *facts, const FindingList *findings)
@@ -248,8 +248,8 @@ const Disk *image_tracked_disk(const Image *image)
     Geometry geometry = disk->geometry;
     if (image->surveys.count) {
         const Volume *volume = image->surveys.items[0]->volume;
-        Disk *laid = volume->driver->lay_tracks ? volume->driver->lay_tracks(volume, image->arena)
-                                                : NULL;
+        Disk *laid =
+            volume->driver->lay_tracks ? volume->driver->lay_tracks(volume, image->arena) : NULL;
         if (laid)
             return laid;
         geometry = volume->geometry;

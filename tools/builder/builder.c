@@ -62,10 +62,10 @@ static bool place(Builder *builder, const char *path, Placement placement, Span 
     const Volume *volume = survey->volume;
     const size_t mark = draft_patches(builder->draft)->count;
     const char *name = text_base_name(path);
-    const File *parent =
-        name == path ? NULL
-                     : builder_file(builder, arena_printf(survey->arena, "%.*s",
-                                                          (int)(name - path - 1), path));
+    const File *parent = name == path
+                             ? NULL
+                             : builder_file(builder, arena_printf(survey->arena, "%.*s",
+                                                                  (int)(name - path - 1), path));
     /* A folder that is no directory is the driver's own, such as a CP/M user area. */
     placement.name = parent ? name : path;
     placement.parent = parent ? (uint32_t)(parent - survey->files.items) : NO_ENTRY;
@@ -92,16 +92,19 @@ static bool allocate(const Builder *builder, size_t count, bool in_one_run, Unit
 
 bool builder_save_at(Builder *builder, const char *path, Span content, UnitList units)
 {
-    return place(builder, path, (Placement){.units = units, .size = (uint32_t)content.size}, content);
+    return place(builder, path, (Placement){.units = units, .size = (uint32_t)content.size},
+                 content);
 }
 
 bool builder_save(Builder *builder, const char *path, Span content)
 {
     const Volume *volume = builder->survey->volume;
     /* A chain needs a unit to start from, even for an empty file. */
-    const size_t count = MAX(divide_up(content.size, volume->payload), volume->driver->link != NULL);
+    const size_t count =
+        MAX(divide_up(content.size, volume->payload), volume->driver->link != NULL);
     UnitList units;
-    return allocate(builder, count, false, &units) && builder_save_at(builder, path, content, units);
+    return allocate(builder, count, false, &units) &&
+           builder_save_at(builder, path, content, units);
 }
 
 bool builder_mkdir(Builder *builder, const char *path, uint32_t unit_count)

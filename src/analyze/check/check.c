@@ -89,7 +89,8 @@ const char *sample_is(const Check *check, Sample sample)
     const char *noun = check->volume->driver->unit_noun;
     if (sample.count == 1)
         return arena_printf(check->scratch, "%s %u is", noun, sample.first);
-    return arena_printf(check->scratch, "%u %ss, from %u on, are", sample.count, noun, sample.first);
+    return arena_printf(check->scratch, "%u %ss, from %u on, are", sample.count, noun,
+                        sample.first);
 }
 
 static void take_drivers_findings(Survey *survey)

@@ -99,7 +99,8 @@ static File *joined_file(const Check *check, const File *file)
 {
     if (file->recorded.end != CHAIN_JOINED)
         return NULL;
-    File *owner = &check->survey->files.items[check->survey->units[file->recorded.stopped_at].owner];
+    File *owner =
+        &check->survey->files.items[check->survey->units[file->recorded.stopped_at].owner];
     if (owner == file || !check_is_chained(owner))
         return NULL;
     /* Where units carry a number, that settles whose they are. */

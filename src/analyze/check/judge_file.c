@@ -161,9 +161,9 @@ static void judge_list_length(Check *check, const File *file)
         listed += entry->units.items[i] != NO_UNIT;
     if (stated == UNKNOWN || listed >= stated || entry->flags & ENTRY_HOLDS_BAD)
         return;
-    Finding *finding = check_report(check, CODE_BAD_LENGTH, file, NO_UNIT,
-                                    "its length needs %s, but it lists %u",
-                                    survey_count_units(check->survey, stated), listed);
+    Finding *finding =
+        check_report(check, CODE_BAD_LENGTH, file, NO_UNIT, "its length needs %s, but it lists %u",
+                     survey_count_units(check->survey, stated), listed);
     /* Where no map is kept, a file written at random may rightly have holes. */
     if (!check->volume->driver->allocation && !file->mended)
         finding->severity = SEVERITY_WARNING;

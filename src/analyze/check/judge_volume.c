@@ -55,8 +55,9 @@ static void judge_image_end(Check *check)
                  (known->owner != NO_FILE && check->survey->files.items[known->owner].gaps.count);
     }
     if (missing.count && !has_finding(&check->volume->findings, CODE_TRUNCATED))
-        check_report(check, CODE_TRUNCATED, NULL, missing.first, "the image ends early: %s absent%s",
-                     sample_is(check, missing), hurts ? "" : ", which costs no live file a byte")
+        check_report(check, CODE_TRUNCATED, NULL, missing.first,
+                     "the image ends early: %s absent%s", sample_is(check, missing),
+                     hurts ? "" : ", which costs no live file a byte")
             ->severity = hurts ? SEVERITY_ERROR : SEVERITY_NOTE;
 }
 

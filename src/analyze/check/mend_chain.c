@@ -105,7 +105,8 @@ static bool take_skipped_part(Mender *mender, File *file, size_t cut, const Frag
         !entry_agrees(check->volume, file->entry, all.count + part->chain.pieces.count,
                       (uint64_t)file->size + part->size))
         return false;
-    const PieceList head = pieces_join(check->scratch, pieces_slice(all, 0, cut), part->chain.pieces);
+    const PieceList head =
+        pieces_join(check->scratch, pieces_slice(all, 0, cut), part->chain.pieces);
     check_adopt(check, file, joined(check, file, head, pieces_slice(all, cut, SIZE_MAX)));
     check_grade(check, file, CONFIDENCE_LIKELY, "its chain jumps over %s, which were put back",
                 survey_count_units(check->survey, part->chain.pieces.count));
@@ -179,9 +180,8 @@ static bool choose_tail(Mender *mender, File *file, PieceList head)
 static bool find_distant_tail(Mender *mender, File *file)
 {
     const PieceList longer = with_last_target(mender, file);
-    return choose_tail(mender, file, longer) ||
-           (longer.count > file->recorded.pieces.count &&
-            choose_tail(mender, file, file->recorded.pieces));
+    return choose_tail(mender, file, longer) || (longer.count > file->recorded.pieces.count &&
+                                                 choose_tail(mender, file, file->recorded.pieces));
 }
 
 /* Whether a unit may be taken although no link vouches for it. */
@@ -231,9 +231,10 @@ static bool run_straight_on(Mender *mender, File *file)
     if (!follow_order(mender, file, false))
         return false;
     /* With no stated size, the last unit's share of the file is not known. */
-    const bool sure = file->entry->size != UNKNOWN ||
-                      chain_link(mender->check->volume, file->entry, VEC_LAST(&file->pieces)->unit)
-                              .kind == LINK_END;
+    const bool sure =
+        file->entry->size != UNKNOWN ||
+        chain_link(mender->check->volume, file->entry, VEC_LAST(&file->pieces)->unit).kind ==
+            LINK_END;
     check_grade(mender->check, file, sure ? CONFIDENCE_LIKELY : CONFIDENCE_DOUBTFUL,
                 "its links are lost, but the %ss that follow are nobody else's and make up its "
                 "length",

@@ -96,7 +96,8 @@ static void replace_suspects(Check *check, bool *settled, File *file, const Pass
         if (found == NO_UNIT || file->pieces.items[i].bytes > check->volume->payload)
             continue;
         if (!file->mended)
-            check_adopt(check, file, pieces_join(check->survey->arena, file->pieces, (PieceList){0}));
+            check_adopt(check, file,
+                        pieces_join(check->survey->arena, file->pieces, (PieceList){0}));
         if (file->pieces.items[i].unit != NO_UNIT)
             settled[file->pieces.items[i].unit] = true;
         file->pieces.items[i].unit = found;
