@@ -1,0 +1,177 @@
+/* Weighs the readings against each other, by their directories and then by their files' content. */
+#include <stdlib.h>
+
+#include "formats/fs/cpm/detect.h"
+
+enum {
+    MAX_CONTESTANTS = 700,
+    DIRECTORY_WEIGHT = 2,
+    POINTS_TEXT_END = 6,
+    POINTS_BLANK = -2,
+};
+
+/* By how much one reading is ahead of another, and how much that must be to mean something. */
+typedef struct Lead {
+    int32_t points, margin;
+} Lead;
+
+typedef struct Contest {
+    const Disk *disk;
+    CpmReading **readings;
+    size_t count;
+} Contest;
+
+/* Whether two readings differ only in which track follows which. */
+static bool are_siblings(const Disk *disk, const CpmFormat *a, const CpmFormat *b)
+{
+    if (a->trackless || b->trackless || cpm_track_bytes(a) != cpm_track_bytes(b) ||
+        a->block_size != b->block_size || cpm_is_skewed(a) != cpm_is_skewed(b))
+        return false;
+    if (cpm_is_skewed(a) &&
+        (a->sectors != b->sectors || a->skew != b->skew || a->skew_table != b->skew_table))
+        return false;
+    return cpm_read(a, disk, 0).offset == cpm_read(b, disk, 0).offset;
+}
+
+static uint32_t points_from(const CpmSeams *seams, uint32_t level)
+{
+    uint32_t points = 0;
+    for (level = MIN(level, CPM_SEAM_LEVELS - 1); level < CPM_SEAM_LEVELS; level++)
+        points += seams->by_level[level];
+    return points;
+}
+
+static int32_t other_points(const CpmReading *reading)
+{
+    return DIRECTORY_WEIGHT * reading->fit.score +
+           POINTS_TEXT_END * (int32_t)reading->seams.text_ends +
+           POINTS_BLANK * (int32_t)reading->seams.blanks;
+}
+
+/*
+ * Only seams on which the two could differ are counted. A wrong side order may wander into intact
+ * old files, where every seam inside a track is smooth, so siblings are judged between tracks.
+ */
+static Lead lead_over(const Disk *disk, const CpmReading *a, const CpmReading *b)
+{
+    uint32_t ours = a->seams.across_tracks;
+    uint32_t theirs = b->seams.across_tracks;
+    if (!are_siblings(disk, &a->format, &b->format)) {
+        const uint32_t level = disk_size_code(MIN(a->format.sector_size, b->format.sector_size));
+        ours = points_from(&a->seams, level);
+        theirs = points_from(&b->seams, level);
+    }
+    return (Lead){(int32_t)ours - (int32_t)theirs + other_points(a) - other_points(b),
+                  cpm_seam_margin(ours, theirs)};
+}
+
+static bool same_files(const CpmReading *a, const CpmReading *b)
+{
+    return a->seams.all_files == b->seams.all_files;
+}
+
+/* What the medium speaks for stands until the evidence against it is clear. */
+static bool beats(const Disk *disk, const CpmReading *a, const CpmReading *b)
+{
+    if (same_files(a, b) && (a->match != b->match || a->format.trackless != b->format.trackless))
+        return a->match != b->match ? a->match > b->match : b->format.trackless;
+    if (same_files(a, b))
+        return a->fit.score > b->fit.score;
+    const Lead lead = lead_over(disk, a, b);
+    if (a->match == b->match)
+        return lead.points > 0;
+    return a->match > b->match ? lead.points >= -lead.margin : lead.points > lead.margin;
+}
+
+static int compare_directories(const void *left, const void *right)
+{
+    const CpmReading *a = *(CpmReading *const *)left;
+    const CpmReading *b = *(CpmReading *const *)right;
+    if (a->searched != b->searched)
+        return a->searched ? 1 : -1;
+    if (a->searched && a->fit.score != b->fit.score)
+        return b->fit.score - a->fit.score;
+    return (a > b) - (a < b);
+}
+
+/* The table's readings in its own order, then the searched ones whose directory is good enough. */
+static Contest open_contest(CpmDetection *detection)
+{
+    const CpmReadingList *all = &detection->readings;
+    Contest contest = {.disk = detection->medium.disk,
+                       .readings = ARENA_ARRAY(detection->arena, CpmReading *, all->count)};
+    int32_t best = INT32_MIN;
+    for (size_t i = 0; i < all->count; i++)
+        best = MAX(best, all->items[i].fit.score);
+    for (size_t i = 0; i < all->count; i++)
+        if (!all->items[i].searched || all->items[i].fit.score >= best - abs(best) / 5)
+            contest.readings[contest.count++] = &all->items[i];
+    qsort(contest.readings, contest.count, sizeof(CpmReading *), compare_directories);
+    contest.count = MIN(contest.count, MAX_CONTESTANTS);
+    return contest;
+}
+
+/* Leaves the best of each set of siblings, so that it alone meets the other sets. */
+static Contest hold_heats(Arena *arena, const Contest *contest)
+{
+    Contest final = {contest->disk, ARENA_ARRAY(arena, CpmReading *, contest->count), 0};
+    for (size_t i = 0; i < contest->count; i++) {
+        CpmReading *reading = contest->readings[i];
+        size_t at = 0;
+        while (at < final.count &&
+               !are_siblings(final.disk, &final.readings[at]->format, &reading->format))
+            at++;
+        if (at == final.count)
+            final.readings[final.count++] = reading;
+        else if (beats(final.disk, reading, final.readings[at]))
+            final.readings[at] = reading;
+    }
+    return final;
+}
+
+static bool gives_other_files(const CpmReading *reading, const CpmReading *winner)
+{
+    return winner->fit.live ? reading->seams.live_files != winner->seams.live_files
+                            : !same_files(reading, winner);
+}
+
+static void consider_runner_up(const Disk *disk, CpmChoice *choice, const CpmReading *rival)
+{
+    const CpmReading *winner = choice->reading;
+    if (!gives_other_files(rival, winner))
+        return;
+    const Lead lead = lead_over(disk, winner, rival);
+    const int32_t doubt = lead.margin / 2;
+    const bool close = lead.points < (winner->match > rival->match ? -doubt : doubt);
+    if (!choice->runner_up || close > choice->unsettled ||
+        (close == choice->unsettled && lead.points < choice->lead)) {
+        choice->runner_up = rival;
+        choice->lead = lead.points;
+        choice->unsettled = close;
+    }
+}
+
+CpmChoice cpm_choose(CpmDetection *detection)
+{
+    const CpmReadingList *all = &detection->readings;
+    if (all->count <= 1)
+        return (CpmChoice){.reading = all->count ? all->items : NULL};
+    const Contest contest = open_contest(detection);
+    const CpmVocabulary *vocabulary = cpm_detection_vocabulary(detection);
+    for (size_t i = 0; i < contest.count; i++) {
+        CpmReading *reading = contest.readings[i];
+        reading->seams = cpm_file_seams(vocabulary, cpm_detection_read(detection, &reading->format));
+    }
+
+    const Contest final = hold_heats(detection->arena, &contest);
+    CpmChoice choice = {.reading = final.readings[0]};
+    for (size_t i = 1; i < final.count; i++)
+        if (beats(final.disk, final.readings[i], choice.reading))
+            choice.reading = final.readings[i];
+    for (size_t i = 0; i < final.count; i++)
+        consider_runner_up(final.disk, &choice, final.readings[i]);
+    for (size_t i = 0; i < contest.count; i++)
+        if (are_siblings(final.disk, &contest.readings[i]->format, &choice.reading->format))
+            consider_runner_up(final.disk, &choice, contest.readings[i]);
+    return choice;
+}

@@ -1,0 +1,154 @@
+#include "formats/fs/cpm/explain.h"
+
+#include "base/buffer.h"
+#include "base/text.h"
+
+static void add_sides(Buffer *text, const CpmFormat *format)
+{
+    static const char *const orders[] = {"sides alternate", "one side after the other",
+                                         "out on one side and back on the other",
+                                         "both sides in one track"};
+    static const char *const dumps[] = {[DUMP_SWAPPED] = ", dumped with head 1 first",
+                                        [DUMP_SIDES] = ", dumped side by side",
+                                        [DUMP_TRACKS] = ", dumped in logical order"};
+    if (format->heads == 2)
+        buffer_printf(text, ", %s", orders[format->order]);
+    if (format->first_head)
+        buffer_text(text, ", starting on head 1");
+    if (format->heads == 2 && dumps[format->dump])
+        buffer_text(text, dumps[format->dump]);
+}
+
+static const char *describe_tracks(Arena *arena, const CpmFormat *format)
+{
+    Buffer text = {.arena = arena};
+    if (format->trackless) {
+        buffer_printf(&text, "sectors in plain order, the directory at byte %u",
+                      format->boot_sectors * format->sector_size);
+    } else {
+        const uint32_t sectors = format->sectors / (format->order == SIDES_FOLDED ? 2 : 1);
+        buffer_printf(&text, "%u x %u x %u x %u, %u reserved track%s", cpm_cylinders(format),
+                      format->heads, sectors, format->sector_size,
+                      format->boot_sectors / format->sectors,
+                      format->boot_sectors / format->sectors == 1 ? "" : "s");
+        if (format->skew_table || format->skew <= 1)
+            buffer_text(&text, format->skew_table ? ", a skew table" : ", no skew");
+        else
+            buffer_printf(&text, ", skew %u", format->skew);
+        add_sides(&text, format);
+    }
+    if (format->inverted)
+        buffer_text(&text, ", inverted");
+    return buffer_string(&text);
+}
+
+static const char *describe_rival(Arena *arena, const CpmFormat *format)
+{
+    return arena_printf(arena, "%s%s%s, %uK blocks", format->title ? format->title : "",
+                        format->title ? ": " : "", describe_tracks(arena, format),
+                        format->block_size / 1024);
+}
+
+static void add_source(Buffer *text, const CpmReading *reading, bool named)
+{
+    if (named)
+        buffer_text(text, "named by --diskdef");
+    else if (reading->searched)
+        buffer_text(text, "found by search");
+    else if (reading->match == MATCH_SIGNED)
+        buffer_printf(text, "known by %s", reading->mark);
+    else
+        buffer_text(text, reading->match == MATCH_EXACT
+                              ? "a known format of this geometry"
+                              : "a known format, though the image has another length");
+}
+
+static const char *tell_evidence(Arena *arena, const CpmChoice *choice, bool named)
+{
+    const CpmFit *fit = &choice->reading->fit;
+    const uint32_t misfits = fit->wrong + fit->strained + fit->junk;
+    Buffer text = {.arena = arena};
+    add_source(&text, choice->reading, named);
+    if (choice->remains) {
+        buffer_printf(&text, "; %s", choice->remains);
+        return buffer_string(&text);
+    }
+    buffer_printf(&text, "; %u live and %u deleted directory entries fit it",
+                  fit->live + fit->empty, fit->deleted);
+    if (misfits)
+        buffer_printf(&text, ", and %u %s not", misfits, misfits == 1 ? "does" : "do");
+    return buffer_string(&text);
+}
+
+static const char *tell_runner_up(Arena *arena, const CpmChoice *choice)
+{
+    if (!choice->runner_up)
+        return "none that gives other files";
+    const char *rival = describe_rival(arena, &choice->runner_up->format);
+    if (choice->lead > 0)
+        return arena_printf(arena, "%s (%s behind)", rival,
+                            text_count(arena, (uint32_t)choice->lead, "point"));
+    return arena_printf(arena, "%s (%s)", rival,
+                        choice->unsettled ? "too close to call"
+                                          : "the content does not tell, but it suits the disk less");
+}
+
+/* cpmtools reads a raw file's tracks in logical order, and passes over our own keywords. */
+static const char *cpmtools_obstacle(const CpmFormat *format, const Disk *disk)
+{
+    CpmFormat usual = *format;
+    usual.blocks = cpm_usual_blocks(format);
+    if (format->inverted)
+        return "it cannot undo the inversion";
+    if (format->pointer_size != cpm_usual_pointer_size(&usual))
+        return "it would expect block numbers of the other width";
+    CpmFormat logical = *format;
+    logical.dump = DUMP_TRACKS;
+    logical.odd_count = 0;
+    for (uint32_t track = format->boot_sectors / format->sectors;
+         format->heads == 2 || format->odd_count; track++) {
+        const CpmPlace place = cpm_track_place(format, track);
+        if (track == format->tracks)
+            break;
+        if (cpm_raw_offset(format, place) != cpm_raw_offset(&logical, place))
+            return "it cannot follow this layout of tracks";
+    }
+    return disk->tracks || disk->start ? "" : NULL;
+}
+
+static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, const Disk *disk)
+{
+    CpmFormat format = layout->format;
+    if (format.os == OS_22 && (fit->has_label || fit->has_stamps))
+        format.os = fit->has_label ? OS_3 : OS_P2DOS;
+    VEC_PUSH(arena, &layout->facts, (Fact){"Diskdef", cpm_diskdef_text(arena, &format)});
+    const char *obstacle = cpmtools_obstacle(&format, disk);
+    if (obstacle && *obstacle)
+        fact_add(arena, &layout->facts, "In cpmtools", "this diskdef will not work: %s", obstacle);
+    else if (obstacle)
+        fact_add(arena, &layout->facts, "In cpmtools", "convert the image to a raw file first");
+}
+
+void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, bool named)
+{
+    Arena *arena = volume->arena;
+    const CpmFormat *format = &layout->format;
+    const char *name = format->title ? format->title : format->name;
+    volume->title = choice->reading->searched ? "CP/M" : arena_printf(arena, "CP/M (%s)", name);
+    volume->evidence = tell_evidence(arena, choice, named);
+
+    VEC_PUSH(arena, &layout->facts, (Fact){"Layout", describe_tracks(arena, format)});
+    fact_add(arena, &layout->facts, "Directory", "%s%u slots, %u-bit block numbers, EXM %u",
+             layout->slots_guessed ? "at most " : "", format->slots, format->pointer_size * 8,
+             format->extents - 1);
+    if (!named)
+        VEC_PUSH(arena, &layout->facts, (Fact){"Runner-up", tell_runner_up(arena, choice)});
+    add_diskdef(arena, layout, &choice->reading->fit, volume->disk);
+
+    if (choice->unsettled && choice->runner_up)
+        layout->doubt = arena_printf(
+            arena, "read as %s; but %s fits about as well and gives other files",
+            describe_rival(arena, format), describe_rival(arena, &choice->runner_up->format));
+    else if (choice->unsettled)
+        layout->doubt = "only the geometry speaks for this format";
+}

@@ -1,0 +1,110 @@
+#include "formats/fs/cpm/fit.h"
+
+enum {
+    POINTS_LIVE = 4,
+    POINTS_DELETED = 2,
+    POINTS_WEAK = 1,
+    POINTS_WRONG = -4,
+    POINTS_JUNK = -2,
+};
+
+CpmSlotFit cpm_slot_fit(const CpmSlot *slot, const CpmFormat *format)
+{
+    const uint32_t count = cpm_slot_span(slot, format);
+    const uint32_t bytes = cpm_slot_records(slot, format) * CPM_RECORD;
+    if (count == 0 && bytes == 0)
+        return FIT_NO_BLOCKS;
+    if (count * format->block_size - bytes >= format->block_size)
+        return FIT_WRONG;
+    const uint32_t first_data = cpm_directory_blocks(format);
+    CpmSlotFit fit = FIT_SOUND;
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t block = cpm_slot_block(slot, format, i);
+        if (block == 0)
+            return FIT_WRONG;
+        if (block < first_data || block >= format->blocks)
+            fit = FIT_STRAINED;
+    }
+    return fit;
+}
+
+void cpm_block_set_clear(CpmBlockSet *set, const CpmFormat *format)
+{
+    memset(set->bits, 0, divide_up(format->blocks, 8));
+}
+
+bool cpm_block_set_claim(CpmBlockSet *set, const CpmSlot *slot, const CpmFormat *format)
+{
+    bool alone = true;
+    const uint32_t count = cpm_slot_span(slot, format);
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t block = cpm_slot_block(slot, format, i);
+        const uint8_t bit = (uint8_t)(1U << block % 8);
+        if (block >= format->blocks)
+            continue;
+        alone &= !(set->bits[block / 8] & bit);
+        set->bits[block / 8] |= bit;
+    }
+    return alone;
+}
+
+static void count_live(CpmFit *fit, const CpmSlot *slot, const CpmFormat *format, CpmBlockSet *used)
+{
+    const CpmSlotFit verdict = cpm_slot_fit(slot, format);
+    if (!cpm_name_is_printable(slot)) {
+        /* Catalogue art, or a few small bytes in some program: no evidence either way. */
+        fit->junk += verdict == FIT_WRONG || verdict == FIT_STRAINED;
+    } else if (verdict == FIT_NO_BLOCKS) {
+        fit->empty++;
+    } else if (verdict == FIT_WRONG) {
+        *(slot->ex > CPM_EX_MASK ? &fit->junk : &fit->wrong) += 1;
+    } else if (cpm_block_set_claim(used, slot, format) && verdict == FIT_SOUND) {
+        fit->live++;
+        fit->telling += cpm_slot_span(slot, format) > 1;
+    } else {
+        fit->strained++;
+    }
+}
+
+static void count_slot(CpmFit *fit, const CpmSlot *slot, CpmSlotKind kind, const CpmFormat *format,
+                       CpmBlockSet *used)
+{
+    switch (kind) {
+    case SLOT_FILE:
+    case SLOT_STRAY:
+        count_live(fit, slot, format, used);
+        break;
+    case SLOT_DELETED:
+        if (cpm_slot_fit(slot, format) == FIT_SOUND) {
+            fit->deleted++;
+            fit->telling += cpm_slot_span(slot, format) > 1;
+        }
+        break;
+    case SLOT_FREE:
+        fit->free++;
+        break;
+    case SLOT_ZEROS:
+        fit->zeros++;
+        break;
+    case SLOT_JUNK:
+        fit->junk++;
+        break;
+    default:
+        fit->special++;
+        fit->has_label |= slot->status == CPM_STATUS_LABEL;
+        fit->has_stamps |= kind == SLOT_STAMPS;
+    }
+}
+
+CpmFit cpm_fit(const CpmDirectory *directory)
+{
+    CpmFit fit = {0};
+    CpmBlockSet used;
+    cpm_block_set_clear(&used, directory->format);
+    for (uint32_t i = 0; i < directory->count; i++)
+        count_slot(&fit, &directory->slots[i], directory->kinds[i], directory->format, &used);
+    fit.score = POINTS_LIVE * (int32_t)fit.live + POINTS_DELETED * (int32_t)fit.deleted +
+                POINTS_WEAK * (int32_t)(fit.empty + fit.strained) +
+                POINTS_WRONG * (int32_t)fit.wrong + POINTS_JUNK * (int32_t)fit.junk;
+    return fit;
+}

@@ -1,0 +1,16 @@
+/* Blank CP/M disks, as raw image files. */
+#pragma once
+
+#include "builder/builder.h"
+#include "formats/fs/cpm/format.h"
+
+/* A format of db/formats.diskdefs, such as "ibm-3740" or "mz800-lamac-720", completed. */
+CpmFormat builder_cpm_format(Arena *arena, const char *name);
+
+Span builder_cpm_blank(Arena *arena, const CpmFormat *format);
+
+/* A builder on a blank disk, with the format named to it so that nothing is detected. */
+NEVER_NULL Builder *builder_cpm_start(Arena *arena, const CpmFormat *format);
+
+/* The same, for a format of the table. */
+NEVER_NULL Builder *builder_cpm(Arena *arena, const char *name);
