@@ -1,4 +1,4 @@
-/* The SQLite database. One thread writes to a store at a time. */
+/* The SQLite database. A store is used by one thread at a time; open another for each thread. */
 #pragma once
 
 #include "analyze/image.h"
@@ -8,10 +8,23 @@ typedef struct Store Store;
 /* Opens, creates or migrates it. `command` names the event under which images are recorded. */
 Store *store_open(Arena *arena, const char *path, const char *command, Error *error);
 
+/* One that must exist, and may be read-only. There is no event, so no image can be recorded. */
+Store *store_open_existing(Arena *arena, const char *path, Error *error);
+
 /* Ends the event. The connection itself closes with the arena. */
 bool store_finish(Store *store, Error *error);
 
-/* In one transaction: the image, its volumes, files, runs and findings, in place of older ones. */
+/* Whether the file is an SQLite database, of ours or not. */
+bool store_is_database(Arena *arena, const char *path);
+
+/* Whether `path` is the database or one of the files that SQLite keeps beside it. */
+bool store_owns_file(const Store *store, const char *path);
+
+/*
+ * In one transaction: the image, its volumes, files, runs and findings, in place of older ones.
+ * What a replay found is kept until the bytes change or there is another replay. The image should
+ * have been examined to DEPTH_RECOVERY.
+ */
 bool store_record(Store *store, Image *image, Error *error);
 
 typedef struct RepairRecord {

@@ -1,0 +1,89 @@
+#include "store/unit_map.h"
+
+#include "base/buffer.h"
+
+typedef enum Letter {
+    LETTER_BAD = 'b',
+    LETTER_COLLISION = 'c',
+    LETTER_DELETED = 'd',
+    LETTER_FREE = 'f',
+    LETTER_LOST = 'l',
+    LETTER_MARKED_FREE = 'm',
+    LETTER_ORPHAN = 'o',
+    LETTER_READABLE = 'r',
+    LETTER_SYSTEM = 's',
+    LETTER_USED = 'u',
+    LETTER_OUTSIDE = 'x',
+} Letter;
+
+typedef struct MapWriter {
+    Buffer text;
+    Letter letter;
+    uint32_t count;
+} MapWriter;
+
+static void flush(MapWriter *map)
+{
+    if (map->count > 0)
+        buffer_u8(&map->text, map->letter);
+    if (map->count > 1)
+        buffer_printf(&map->text, "%u", map->count);
+    map->count = 0;
+}
+
+static void add(MapWriter *map, Letter letter)
+{
+    if (letter != map->letter)
+        flush(map);
+    map->letter = letter;
+    map->count++;
+}
+
+static Letter letter_of_unowned(const Survey *survey, const Unit *unit)
+{
+    if (unit->role == UNIT_SYSTEM)
+        return LETTER_SYSTEM;
+    if (unit->remnant == NO_FILE)
+        return unit->allocation == ALLOCATION_USED ? LETTER_LOST : LETTER_FREE;
+    const FileState state = survey->files.items[unit->remnant].state;
+    if (state == FILE_LIVE)
+        return LETTER_USED;
+    return state == FILE_DELETED ? LETTER_DELETED : LETTER_ORPHAN;
+}
+
+static Letter letter_of(const Survey *survey, const Unit *unit)
+{
+    if (unit->role == UNIT_OUTSIDE && unit->owner == NO_FILE)
+        return LETTER_OUTSIDE;
+    if (!sector_is_sound(unit->state) || unit->allocation == ALLOCATION_FENCED)
+        return LETTER_BAD;
+    if (unit->rival != NO_FILE)
+        return LETTER_COLLISION;
+    if (unit->owner == NO_FILE)
+        return letter_of_unowned(survey, unit);
+    return unit->allocation == ALLOCATION_FREE ? LETTER_MARKED_FREE : LETTER_USED;
+}
+
+const char *unit_map_of_survey(Arena *arena, const Survey *survey)
+{
+    MapWriter map = {.text.arena = arena};
+    for (uint32_t unit = 0; survey->units && unit < survey->volume->unit_count; unit++)
+        add(&map, letter_of(survey, &survey->units[unit]));
+    flush(&map);
+    return buffer_string(&map.text);
+}
+
+const char *unit_map_of_disk(Arena *arena, const Disk *disk)
+{
+    MapWriter map = {.text.arena = arena};
+    for (uint32_t cyl = 0; cyl < disk->cylinders; cyl += disk->step) {
+        for (uint32_t head = 0; head < disk->sides; head++) {
+            const Track *track = disk_track(disk, cyl, head);
+            for (size_t i = 0; i < track->sectors.count; i++)
+                add(&map,
+                    sector_is_sound(track->sectors.items[i].state) ? LETTER_READABLE : LETTER_BAD);
+        }
+    }
+    flush(&map);
+    return buffer_string(&map.text);
+}
