@@ -1,8 +1,12 @@
 #include "formats/container/container.h"
 
-/* Those with the longest signatures come first; DCM has hardly any. */
+#include "formats/container/reader.h"
+
+/* Those with the weakest signatures come last. */
 static const Container *const containers[] = {
-    &scl_container, &hfe_container, &atx_container, &scp_container, &atr_container, &dcm_container,
+    &edsk_container, &dsk_container, &hdf_container, &imd_container, &udi_container,
+    &td0_container,  &fdi_container, &scl_container, &hfe_container, &atx_container,
+    &scp_container,  &atr_container, &dcm_container,
 };
 
 static const Container *find_container(Span file)
