@@ -160,7 +160,8 @@ CpmChoice cpm_choose(CpmDetection *detection)
     const CpmVocabulary *vocabulary = cpm_detection_vocabulary(detection);
     for (size_t i = 0; i < contest.count; i++) {
         CpmReading *reading = contest.readings[i];
-        reading->seams = cpm_file_seams(vocabulary, cpm_detection_read(detection, &reading->format));
+        reading->seams =
+            cpm_file_seams(vocabulary, cpm_detection_read(detection, &reading->format));
     }
 
     const Contest final = hold_heats(detection->arena, &contest);

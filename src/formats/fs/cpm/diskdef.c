@@ -391,7 +391,8 @@ bool cpm_diskdefs_next(CpmDiskdefs *diskdefs, CpmDiskdef *out)
 bool cpm_diskdefs_find(CpmDiskdefs diskdefs, const char *name, CpmDiskdef *out)
 {
     for (Span found; (found = next_name(&diskdefs)).size;) {
-        if (found.size == strlen(name) && !strncasecmp((const char *)found.data, name, found.size)) {
+        if (found.size == strlen(name) &&
+            !strncasecmp((const char *)found.data, name, found.size)) {
             *out = parse_body(&diskdefs, found);
             return true;
         }

@@ -83,13 +83,10 @@ static const char *describe_extent(Arena *arena, const CpmSlot *slot, const CpmF
 static void describe_slot(Arena *arena, FieldList *fields, const CpmFormat *format, uint32_t number,
                           const CpmSlot *slot)
 {
-    static const char *const names[] = {[SLOT_FILE] = "entry",
-                                        [SLOT_DELETED] = "deleted entry",
-                                        [SLOT_STRAY] = "hidden entry",
-                                        [SLOT_LABEL] = "label",
-                                        [SLOT_STAMPS] = "time stamps",
-                                        [SLOT_PASSWORD] = "password",
-                                        [SLOT_JUNK] = "junk"};
+    static const char *const names[] = {
+        [SLOT_FILE] = "entry",  [SLOT_DELETED] = "deleted entry", [SLOT_STRAY] = "hidden entry",
+        [SLOT_LABEL] = "label", [SLOT_STAMPS] = "time stamps",    [SLOT_PASSWORD] = "password",
+        [SLOT_JUNK] = "junk"};
     const CpmSlotKind kind = cpm_slot_kind(slot, number);
     if (!names[kind])
         return;

@@ -16,7 +16,7 @@ typedef struct CpmFile {
     const CpmDirectory *directory; /* as it was when the volume was loaded */
     VEC(uint32_t) slots;           /* in the order of the file; never empty */
     uint32_t user;
-    uint32_t flags; /* ENTRY_DELETED and ENTRY_AMBIGUOUS */
+    uint32_t flags;                 /* ENTRY_DELETED and ENTRY_AMBIGUOUS */
     const struct CpmFile *original; /* the live file whose extents this one repeats; or NULL */
 } CpmFile;
 

@@ -89,8 +89,9 @@ static const char *tell_runner_up(Arena *arena, const CpmChoice *choice)
         return arena_printf(arena, "%s (%s behind)", rival,
                             text_count(arena, (uint32_t)choice->lead, "point"));
     return arena_printf(arena, "%s (%s)", rival,
-                        choice->unsettled ? "too close to call"
-                                          : "the content does not tell, but it suits the disk less");
+                        choice->unsettled
+                            ? "too close to call"
+                            : "the content does not tell, but it suits the disk less");
 }
 
 /* cpmtools reads a raw file's tracks in logical order, and passes over our own keywords. */

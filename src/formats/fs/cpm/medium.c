@@ -125,8 +125,7 @@ static bool has_odd_tracks(const Disk *disk, const CpmFormat *format)
 {
     for (uint32_t i = 0; i < format->odd_count; i++) {
         const CpmOddTrack *odd = &format->odd[i];
-        const CpmShape shape =
-            cpm_track_shape(disk, odd->place);
+        const CpmShape shape = cpm_track_shape(disk, odd->place);
         if (shape.sectors != odd->sectors || shape.sector_size != odd->sector_size)
             return false;
     }

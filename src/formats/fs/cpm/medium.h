@@ -5,7 +5,7 @@
 
 enum {
     CPM_MAX_BINDINGS = 6,
-    CPM_SPARE_CYLINDERS = 4, /* that copiers format and read beyond the last */
+    CPM_SPARE_CYLINDERS = 4,             /* that copiers format and read beyond the last */
     CPM_SPARE_BYTES = 1024 + CPM_RECORD, /* that dumpers and transfers add to a raw file */
 };
 

@@ -42,10 +42,9 @@ static void mount(Probe *probe, const CpmMedium *medium, const CpmChoice *choice
     volume->inverted = format->inverted;
     volume->unsettled = choice->unsettled;
     if (!format->trackless && format->order != SIDES_FOLDED)
-        volume->geometry =
-            (Geometry){cpm_cylinders(format), format->heads,
-                       format->sectors,       format->sector_size,
-                       (uint8_t)format->first_id[0], BOOT_FULL};
+        volume->geometry = (Geometry){
+            cpm_cylinders(format),        format->heads, format->sectors, format->sector_size,
+            (uint8_t)format->first_id[0], BOOT_FULL};
     cpm_explain(volume, layout, choice, named);
 }
 
@@ -55,7 +54,8 @@ static Grade probe_named(Probe *probe, CpmDetection *detection)
     Arena *scratch = detection->arena;
     const char *name = text_printable(scratch, span_text(options->diskdef));
     CpmDiskdef found;
-    if (!cpm_diskdefs_find(cpm_diskdefs_open(scratch, options->diskdefs), options->diskdef, &found) &&
+    if (!cpm_diskdefs_find(cpm_diskdefs_open(scratch, options->diskdefs), options->diskdef,
+                           &found) &&
         !cpm_diskdefs_find(cpm_diskdefs_built_in(scratch), options->diskdef, &found)) {
         probe->refusal = arena_printf(
             probe->arena, "no CP/M format is called %s; --diskdefs FILE adds definitions", name);

@@ -9,7 +9,7 @@ enum {
     STRING_SIZE = 4,
     MAX_LEARNED_BYTES = 1 << 20,
     BITS_PER_STRING = 16,
-    MAX_RECORDS = 8192,       /* that one reading is judged by */
+    MAX_RECORDS = 8192, /* that one reading is judged by */
     MAX_RECORDS_IN_SLOT = 512,
     SAMPLED_SECTORS = 2048,
     LEAST_MARGIN = 10,
@@ -73,7 +73,9 @@ CpmVocabulary *cpm_vocabulary(Arena *arena, const Disk *disk)
 static uint32_t seam_points(const CpmVocabulary *vocabulary, const uint8_t *before,
                             const uint8_t *after)
 {
-    enum { REACH = STRING_SIZE - 1 };
+    enum {
+        REACH = STRING_SIZE - 1
+    };
     uint8_t joint[2 * REACH];
     memcpy(joint, before + CPM_RECORD - REACH, REACH);
     memcpy(joint + REACH, after, REACH);

@@ -207,9 +207,9 @@ static const uint32_t usual_cylinders[] = {40, 80, 77, 35, 70};
 /* Copiers format a few cylinders too many, which would spoil any order that turns at the last. */
 static void try_shape(Search *search, const CpmShape *shape, const CpmShape *back, bool inverted)
 {
-    CpmFormat format = format_of(search, (Geometry){shape->cylinders, back ? 2 : 1, shape->sectors,
-                                                    shape->sector_size, (uint8_t)shape->first_id,
-                                                    BOOT_FULL});
+    CpmFormat format =
+        format_of(search, (Geometry){shape->cylinders, back ? 2 : 1, shape->sectors,
+                                     shape->sector_size, (uint8_t)shape->first_id, BOOT_FULL});
     format.inverted = inverted;
     format.first_head = shape->head;
     if (back)
@@ -217,7 +217,8 @@ static void try_shape(Search *search, const CpmShape *shape, const CpmShape *bac
     for (size_t i = 0; i < COUNT_OF(usual_cylinders); i++) {
         CpmFormat trimmed = format;
         trimmed.tracks = usual_cylinders[i] * format.heads;
-        if (shape->cylinders - usual_cylinders[i] - 1 < CPM_SPARE_CYLINDERS && shape->cylinders != 80)
+        if (shape->cylinders - usual_cylinders[i] - 1 < CPM_SPARE_CYLINDERS &&
+            shape->cylinders != 80)
             try_sides(search, trimmed);
     }
     try_sides(search, format);
@@ -260,7 +261,8 @@ static void add_geometries(Search *search, uint64_t below, uint64_t above)
     const uint64_t size = search->disk->size;
     for (size_t t = 0; t < COUNT_OF(tracks); t++) {
         for (size_t c = 0; c < 2 * COUNT_OF(usual_cylinders); c++) {
-            Geometry geometry = {usual_cylinders[c / 2], 2 - c % 2, 0, tracks[t].size, 1, BOOT_FULL};
+            Geometry geometry = {usual_cylinders[c / 2], 2 - c % 2, 0,
+                                 tracks[t].size,         1,         BOOT_FULL};
             const uint64_t column = geometry.cylinders * geometry.sides * geometry.sector_size;
             geometry.sectors = (uint32_t)((size + below) / column);
             if (geometry.sectors >= tracks[t].least && geometry.sectors <= tracks[t].most &&
@@ -292,7 +294,8 @@ static void list_geometries(Search *search)
 static void search_trackless(Search *search, bool inverted)
 {
     const uint64_t size = search->disk->size;
-    const uint64_t end = MIN(size, size > MAX_FLOPPY_BYTES ? HARD_DISK_BOOT_BYTES : FLOPPY_BOOT_BYTES);
+    const uint64_t end =
+        MIN(size, size > MAX_FLOPPY_BYTES ? HARD_DISK_BOOT_BYTES : FLOPPY_BOOT_BYTES);
     const uint32_t tracks = (uint32_t)divide_up(size, TRACKLESS_SECTORS * CPM_RECORD);
     CpmFormat format =
         format_of(search, (Geometry){tracks, 1, TRACKLESS_SECTORS, CPM_RECORD, 1, BOOT_FULL});

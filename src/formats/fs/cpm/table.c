@@ -3,7 +3,7 @@
 
 enum {
     MAX_READINGS = 1000,
-    ENOUGH_ENTRIES = 4,      /* to make a directory credible however much junk is in it */
+    ENOUGH_ENTRIES = 4, /* to make a directory credible however much junk is in it */
 };
 
 CpmDirectory *cpm_detection_read(CpmDetection *detection, const CpmFormat *format)

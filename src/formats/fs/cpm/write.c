@@ -195,8 +195,8 @@ static void adopt(CpmSlot *slot, const CpmSlot *model)
 {
     slot->status = model->status;
     for (size_t i = 0; i < CPM_NAME_SIZE; i++)
-        slot->name[i] = (uint8_t)((slot->name[i] & CPM_ATTRIBUTE_BIT) |
-                                  (model->name[i] & ~CPM_ATTRIBUTE_BIT));
+        slot->name[i] =
+            (uint8_t)((slot->name[i] & CPM_ATTRIBUTE_BIT) | (model->name[i] & ~CPM_ATTRIBUTE_BIT));
 }
 
 static bool put_slot(Writer *writer, const Placement *placement, uint32_t index, bool last)
