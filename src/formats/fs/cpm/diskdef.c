@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "base/asset.h"
-#include "base/buffer.h"
+#include "base/decode_text.h"
 #include "base/text.h"
 
 enum {
@@ -28,21 +28,9 @@ typedef struct Parse {
     const char *fault;
 } Parse;
 
-/* Keywords are ASCII, so UTF-16 of either byte order needs only its zero bytes dropped. */
-static Span without_zeros(Arena *arena, Span text)
-{
-    Buffer narrow = {.arena = arena};
-    for (size_t i = 0; i < text.size; i++)
-        if (text.data[i])
-            buffer_u8(&narrow, text.data[i]);
-    return buffer_span(&narrow);
-}
-
 CpmDiskdefs cpm_diskdefs_open(Arena *arena, Span text)
 {
-    if (text.size && memchr(text.data, 0, text.size))
-        text = without_zeros(arena, text);
-    return (CpmDiskdefs){arena, text};
+    return (CpmDiskdefs){arena, text.size ? decode_text(arena, text) : text};
 }
 
 CpmDiskdefs cpm_diskdefs_built_in(Arena *arena)
@@ -50,7 +38,7 @@ CpmDiskdefs cpm_diskdefs_built_in(Arena *arena)
     return (CpmDiskdefs){arena, asset_find("formats.diskdefs")};
 }
 
-/* Bytes above ASCII count as blanks: they are byte-order marks and no-break spaces. */
+/* Bytes above ASCII count as blanks: text pasted from a page has no-break spaces. */
 static bool is_blank(uint8_t byte)
 {
     return byte <= ' ' || byte > '~' || byte == '=' || byte == ',';
@@ -68,14 +56,11 @@ static Span trim(Span text)
 /* Without its comment. */
 static Span take_line(Span *text)
 {
-    size_t end = 0;
-    size_t comment = SIZE_MAX;
-    for (; end < text->size && text->data[end] != '\n' && text->data[end] != '\r'; end++)
-        if (text->data[end] == '#' || text->data[end] == ';')
-            comment = MIN(comment, end);
-    const Span line = span_sub(*text, 0, MIN(end, comment));
-    *text = span_from(*text, end + 1);
-    return line;
+    const Span line = decode_next_line(text, '\n');
+    size_t size = 0;
+    while (size < line.size && line.data[size] != '#' && line.data[size] != ';')
+        size++;
+    return span_sub(line, 0, size);
 }
 
 static Span take_word(Span *line)

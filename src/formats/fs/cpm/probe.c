@@ -71,14 +71,17 @@ static Grade probe_named(Probe *probe, CpmDetection *detection)
     return GRADE_YES;
 }
 
-/* On another system's disk, CP/M entries are more likely an old format's, or part of some file. */
-static void keep_only_exact(CpmReadingList *readings)
+/* Another system's mark may be left from before CP/M, or the reverse: only a sure reading stays. */
+static void drop_weak_readings(CpmReadingList *readings)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < readings->count; i++)
-        if (readings->items[i].match >= MATCH_EXACT && readings->items[i].fit.live &&
-            cpm_fit_is_flawless(&readings->items[i].fit))
-            readings->items[kept++] = readings->items[i];
+    for (size_t i = 0; i < readings->count; i++) {
+        const CpmReading *reading = &readings->items[i];
+        const CpmFit *fit = &reading->fit;
+        if ((reading->match >= MATCH_EXACT && fit->live && cpm_fit_is_flawless(fit)) ||
+            (cpm_fit_sound(fit) >= ENTRIES_BEYOND_DOUBT && !reading->format.trackless))
+            readings->items[kept++] = *reading;
+    }
     readings->count = kept;
 }
 
@@ -95,10 +98,9 @@ static CpmChoice detect(Probe *probe, CpmDetection *detection)
         return (CpmChoice){.reading = certain};
 
     const char *foreign = insist ? NULL : cpm_foreign_system(&detection->medium);
+    cpm_search(detection);
     if (foreign)
-        keep_only_exact(&detection->readings);
-    else
-        cpm_search(detection);
+        drop_weak_readings(&detection->readings);
     CpmChoice choice = cpm_choose(detection);
     if (!choice.reading && !foreign)
         choice = cpm_choose_by_remains(detection, insist);
