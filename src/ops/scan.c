@@ -57,7 +57,7 @@ static void recall(Scanner *scanner, BatchFile *file, Visit *visit)
     const LedgerEntryList entries = ledger_within(store, file->arena, visit->key);
     for (size_t i = 0; i < entries.count; i++) {
         const LedgerEntry *entry = &entries.items[i];
-        const bool same = !scanner->scan->rescan && strcmp(entry->stamp, visit->stamp) == 0;
+        const bool same = !scanner->scan->rescan && !entry->fresh && strcmp(entry->stamp, visit->stamp) == 0;
         /* What lies in a folder that cannot be listed is not known to be gone. */
         if (same || file->item.error)
             *table_at(&scanner->kept, id_bytes(&entry->id)) = 1;
