@@ -117,6 +117,9 @@ static void check_counts(const Check *check)
     if (cpm_slot_span(slot, format) > cpm_blocks_per_slot(format))
         report(check, SEVERITY_WARNING, "has more than the %u block numbers that this format uses",
                cpm_blocks_per_slot(format));
+    else if (cpm_slot_span(slot, format) > cpm_slot_needs(slot, format))
+        report(check, SEVERITY_NOTE, "lists more blocks than its %s can fill",
+               text_count(check->volume->arena, cpm_slot_records(slot, format), "record"));
 }
 
 /* Random writes can leave one so, but a program that reads from the start stops there. */

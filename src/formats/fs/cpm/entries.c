@@ -45,7 +45,7 @@ static void list_blocks(Arena *arena, Entry *entry, const CpmFile *file, bool cl
     const CpmSlot *last = cpm_file_slot(file, last_nth);
     const uint32_t before = (close_up ? last_nth : cpm_slot_index(last, format)) * per_slot;
     const uint32_t last_bytes = cpm_slot_records(last, format) * CPM_RECORD;
-    const uint32_t needed = (uint32_t)divide_up(last_bytes, format->block_size);
+    const uint32_t needed = cpm_slot_needs(last, format);
     const uint32_t recorded = MIN(cpm_slot_span(last, format), per_slot);
     const uint32_t count = before + MAX(needed, recorded);
 
@@ -74,15 +74,12 @@ static uint32_t flags_of_name(const CpmSlot *slot)
 {
     const CpmName name = cpm_slot_name(slot);
     const Span text = SPAN_OF(name.bytes);
-    if (!cpm_name_is_valid(slot))
-        return ENTRY_BAD_NAME | (span_matches(text, CPM_STEM_SIZE, "BAD") ? ENTRY_HOLDS_BAD : 0);
-    if (span_matches(text, CPM_STEM_SIZE, "BAD"))
-        return ENTRY_HOLDS_BAD;
     /* The loaders of P-CP/M and CP/M 3, and DateStamper, look for these in a fixed place. */
     const bool pinned = span_matches(text, 0, "PCPM    SYS") ||
                         span_matches(text, 0, "CPM3    SYS") ||
                         span_matches(text, 0, "!!!TIME&DAT");
-    return pinned ? ENTRY_PINNED : 0;
+    return (pinned ? ENTRY_PINNED : 0) | (cpm_name_is_valid(slot) ? 0 : ENTRY_BAD_NAME) |
+ (span_matches(text, CPM_STEM_SIZE, "BAD") ? ENTRY_HOLDS_BAD : 0);
 }
 
 static uint32_t flags_of(const CpmFile *file, const Entry *entry)

@@ -44,9 +44,9 @@ static const char *describe_tracks(Arena *arena, const CpmFormat *format)
 
 static const char *describe_rival(Arena *arena, const CpmFormat *format)
 {
-    return arena_printf(arena, "%s%s%s, %uK blocks", format->title ? format->title : "",
+    return arena_printf(arena, "%s%s%s, %uK blocks, %u slots", format->title ? format->title : "",
                         format->title ? ": " : "", describe_tracks(arena, format),
-                        format->block_size / 1024);
+                        format->block_size / 1024, format->slots);
 }
 
 static void add_source(Buffer *text, const CpmReading *reading, bool named)
@@ -82,6 +82,8 @@ static const char *tell_evidence(Arena *arena, const CpmChoice *choice, bool nam
 
 static const char *tell_runner_up(Arena *arena, const CpmChoice *choice)
 {
+    if (choice->forced)
+        return "none: any other skew would put file data in the directory";
     if (!choice->runner_up)
         return "none that gives other files";
     const char *rival = describe_rival(arena, &choice->runner_up->format);

@@ -11,11 +11,10 @@ enum {
 CpmSlotFit cpm_slot_fit(const CpmSlot *slot, const CpmFormat *format)
 {
     const uint32_t count = cpm_slot_span(slot, format);
-    const uint32_t bytes = cpm_slot_records(slot, format) * CPM_RECORD;
-    if (count == 0 && bytes == 0)
-        return FIT_NO_BLOCKS;
-    if (count * format->block_size - bytes >= format->block_size)
+    if (count != cpm_slot_needs(slot, format))
         return FIT_WRONG;
+    if (count == 0)
+        return FIT_NO_BLOCKS;
     const uint32_t first_data = cpm_directory_blocks(format);
     CpmSlotFit fit = FIT_SOUND;
     for (uint32_t i = 0; i < count; i++) {

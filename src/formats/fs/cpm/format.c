@@ -44,7 +44,7 @@ uint32_t cpm_cylinders(const CpmFormat *format)
 
 uint32_t cpm_directory_blocks(const CpmFormat *format)
 {
-    return (uint32_t)divide_up(format->slots * CPM_SLOT_SIZE, format->block_size);
+    return (format->slots * CPM_SLOT_SIZE + format->block_size - 1) >> __builtin_ctz(format->block_size);
 }
 
 static uint32_t common_divisor(uint32_t a, uint32_t b)

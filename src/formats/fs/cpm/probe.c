@@ -95,7 +95,7 @@ static CpmChoice detect(Probe *probe, CpmDetection *detection)
     if (!certain)
         certain = cpm_try_table(detection, cpm_diskdefs_built_in(scratch));
     if (certain)
-        return (CpmChoice){.reading = certain};
+        return (CpmChoice){.reading = certain, .forced = true};
 
     const char *foreign = insist ? NULL : cpm_foreign_system(&detection->medium);
     cpm_search(detection);

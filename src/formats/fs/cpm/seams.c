@@ -9,7 +9,7 @@ enum {
     STRING_SIZE = 4,
     MAX_LEARNED_BYTES = 1 << 20,
     BITS_PER_STRING = 16,
-    MAX_RECORDS = 8192, /* that one reading is judged by */
+    MAX_RECORDS = 16384, /* that one reading is judged by */
     MAX_RECORDS_IN_SLOT = 512,
     SAMPLED_SECTORS = 2048,
     LEAST_MARGIN = 10,
@@ -21,6 +21,8 @@ struct CpmVocabulary {
     uint8_t *bits; /* by hash */
     uint32_t shift;
     size_t learned;
+    uint8_t *neighbours; /* 1 + the points of the seam before each record of the store, once known */
+    size_t neighbour_count;
 };
 
 static uint32_t hash_string(const CpmVocabulary *vocabulary, const uint8_t *string)
@@ -57,7 +59,9 @@ CpmVocabulary *cpm_vocabulary(Arena *arena, const Disk *disk)
     while (UINT64_C(1) << width < strings * BITS_PER_STRING)
         width++;
     CpmVocabulary *vocabulary = ARENA_NEW(arena, CpmVocabulary);
-    *vocabulary = (CpmVocabulary){disk, arena_array(arena, (1U << width) / 8, 1), 32 - width, 0};
+    *vocabulary = (CpmVocabulary){.disk = disk, .bits = arena_array(arena, (1U << width) / 8, 1), .shift = 32 - width};
+    vocabulary->neighbour_count = MIN(disk->store.size / CPM_RECORD, MAX_RECORDS);
+    vocabulary->neighbours = arena_array(arena, vocabulary->neighbour_count, 1);
     if (!disk->tracks)
         learn(vocabulary, span_sub(disk->store, disk->start, disk->size));
     for (uint32_t t = 0; disk->tracks && t < disk->cylinders * 2; t++) {
@@ -85,6 +89,18 @@ static uint32_t seam_points(const CpmVocabulary *vocabulary, const uint8_t *befo
         known += vocabulary->bits[hash / 8] >> hash % 8 & 1;
     }
     return known > 1 ? known : 0;
+}
+
+/* Most seams lie inside a sector, and so are the same for every reading. */
+static uint32_t remembered_points(const CpmVocabulary *vocabulary, const uint8_t *before,
+                                  const uint8_t *after, uint64_t offset)
+{
+    if (before + CPM_RECORD != after || offset / CPM_RECORD >= vocabulary->neighbour_count)
+        return seam_points(vocabulary, before, after);
+    uint8_t *known = &vocabulary->neighbours[offset / CPM_RECORD];
+    if (!*known)
+        *known = (uint8_t)(1 + seam_points(vocabulary, before, after));
+    return *known - 1U;
 }
 
 int32_t cpm_seam_margin(uint32_t points, uint32_t other_points)
@@ -119,16 +135,20 @@ static void mix(uint64_t *hash, uint64_t value)
     *hash ^= *hash >> 29;
 }
 
-/* `number` counts records from the start of block 0. A NULL record is missing. */
-static void visit_record(Walk *walk, const uint8_t *record, uint32_t number, bool new_track)
+/* `number` counts records from the start of block 0. */
+static void visit_record(Walk *walk, const Stretch *part, uint32_t at, uint32_t number,
+                         bool new_track)
 {
     CpmSeams *seams = walk->seams;
+    const uint8_t *record = span_has(part->data, at, CPM_RECORD) ? part->data.data + at : NULL;
+    mix(&walk->places, record ? part->offset + at : 0);
     if (!record || is_uniform(record)) {
         seams->blanks += !record || *record == CPM_FILLER || *record == (uint8_t)~CPM_FILLER;
         record = NULL;
     }
     if (record && walk->last) {
-        const uint32_t points = seam_points(walk->vocabulary, walk->last, record);
+        const uint32_t points =
+            remembered_points(walk->vocabulary, walk->last, record, part->offset + at);
         seams->by_level[__builtin_ctz(number | 1U << (CPM_SEAM_LEVELS - 1))] += points;
         seams->across_tracks += new_track ? points : 0;
     }
@@ -150,10 +170,7 @@ static void walk_block(Walk *walk, uint32_t block, uint32_t records, uint32_t *t
         const uint32_t previous = *track;
         *track = track_of(format, number);
         for (uint32_t at = 0; at < part.size && number < start + records; at += CPM_RECORD) {
-            const bool present = span_has(part.data, at, CPM_RECORD);
-            visit_record(walk, present ? part.data.data + at : NULL, number++,
-                         at == 0 && *track != previous);
-            mix(&walk->places, present ? part.offset + at : 0);
+            visit_record(walk, &part, at, number++, at == 0 && *track != previous);
             if (previous == UNKNOWN && at == 0)
                 walk->first = walk->last;
         }

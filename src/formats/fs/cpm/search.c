@@ -14,6 +14,7 @@ enum {
     HARD_DISK_BOOT_BYTES = 256 << 10,
     FLOPPY_SLOTS = 512,
     ENOUGH_ENTRIES = 6,
+    ENOUGH_TELLING_ENTRIES = 3,
     MAX_READINGS = 4000,
     WORK_LIMIT = 4000000, /* slots looked at, which keeps any input well under a second */
 };
@@ -24,6 +25,7 @@ typedef struct Search {
     CpmDirectory directory; /* read as far as it has been needed */
     uint32_t room, work;
     VEC(Geometry) geometries;
+    CpmReading bar; /* the table's best, if its directory leaves only the order of sectors open */
 } Search;
 
 /* With an entry in it, and at most one slot of junk in four. */
@@ -142,18 +144,32 @@ static CpmReading try_block_size(Search *search, CpmFormat format)
     return best;
 }
 
-/* Small files fit several block sizes, so each size gives a reading for content to judge. */
+static void keep(Search *search, const CpmReading *reading)
+{
+    const bool below_bar = search->bar.fit.telling && reading->fit.score < search->bar.fit.score;
+    if (reading->searched && !below_bar)
+        VEC_PUSH(search->detection->arena, &search->detection->readings, *reading);
+}
+
 static void try_layout(Search *search, CpmFormat format)
 {
-    CpmReadingList *readings = &search->detection->readings;
+    if (search->work >= WORK_LIMIT || search->detection->readings.count >= MAX_READINGS)
+        return;
     search->directory.count = 0;
-    for (format.block_size = CPM_MIN_BLOCK_SIZE;
-         format.block_size <= CPM_MAX_BLOCK_SIZE && search->work < WORK_LIMIT &&
-         readings->count < MAX_READINGS;
+    if (search->bar.fit.telling) {
+        CpmReading reading = {0};
+        format.block_size = search->bar.format.block_size;
+        format.pointer_size = search->bar.format.pointer_size;
+        format.extents = search->bar.format.extents;
+        try_blocks(search, format, &reading);
+        keep(search, &reading);
+        return;
+    }
+    /* Small files fit several block sizes, so each size gives a reading for content to judge. */
+    for (format.block_size = CPM_MIN_BLOCK_SIZE; format.block_size <= CPM_MAX_BLOCK_SIZE;
          format.block_size *= 2) {
         const CpmReading reading = try_block_size(search, format);
-        if (reading.searched)
-            VEC_PUSH(search->detection->arena, readings, reading);
+        keep(search, &reading);
     }
 }
 
@@ -328,6 +344,17 @@ static void search_flat(Search *search, bool inverted)
     }
 }
 
+static CpmReading find_bar(const CpmReadingList *readings)
+{
+    CpmReading bar = {0};
+    for (size_t i = 0; i < readings->count; i++) {
+        const CpmFit *fit = &readings->items[i].fit;
+        if (fit->telling >= ENOUGH_TELLING_ENTRIES && fit->wrong == 0 && fit->score > bar.fit.score)
+            bar = readings->items[i];
+    }
+    return bar;
+}
+
 void cpm_search(CpmDetection *detection)
 {
     const Disk *disk = detection->medium.disk;
@@ -336,7 +363,7 @@ void cpm_search(CpmDetection *detection)
                      .disk = disk,
                      .directory = {.slots = ARENA_ARRAY(detection->arena, CpmSlot, room),
                                    .kinds = ARENA_ARRAY(detection->arena, CpmSlotKind, room)},
-                     .room = room};
+                     .room = room, .bar = find_bar(&detection->readings)};
     if (!disk->tracks)
         list_geometries(&search);
     for (int inverted = 0; inverted < 2; inverted++)

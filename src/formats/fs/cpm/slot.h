@@ -97,6 +97,13 @@ static inline uint32_t cpm_slot_records(const CpmSlot *slot, const CpmFormat *fo
            MIN(slot->rc, CPM_EXTENT_RECORDS);
 }
 
+/* How many blocks those records take. */
+static inline uint32_t cpm_slot_needs(const CpmSlot *slot, const CpmFormat *format)
+{
+    const uint32_t bytes = cpm_slot_records(slot, format) * CPM_RECORD;
+    return (bytes + format->block_size - 1) >> __builtin_ctz(format->block_size);
+}
+
 static inline bool cpm_slot_is_full(const CpmSlot *slot, const CpmFormat *format)
 {
     return cpm_slot_records(slot, format) == format->extents * CPM_EXTENT_RECORDS;
