@@ -1,0 +1,194 @@
+#include "formats/fs/atari/variant.h"
+
+#include "formats/fs/atari/slot.h"
+#include "formats/fs/atari/vtoc.h"
+
+enum {
+    MYDOS_BOOT_MARK = 'M',
+    MOST_MISCOUNTED = 512, /* MyDOS before 4.50 got a hard disk's size wrong by about 200 */
+    DOS2_PLUS_TOTAL = 1009,
+};
+
+/* What the root's flags say of the DOSes that wrote there. */
+typedef struct Hints {
+    bool dos1, dos2, wide, directories;
+} Hints;
+
+static Hints hints_of(const Volume *volume)
+{
+    Hints hints = {0};
+    for (uint32_t index = 0; index < SLOTS_IN_DIRECTORY; index++) {
+        const Slot slot = slot_read(volume, ATARI_ROOT, index);
+        if (slot.kind == SLOT_UNUSED)
+            break;
+        hints.directories |= slot.kind == SLOT_DIRECTORY;
+        if (slot.kind != SLOT_FILE)
+            continue;
+        hints.wide |= (slot.flags & FLAG_WIDE) != 0;
+        hints.dos2 |= (slot.flags & FLAG_DOS2) != 0;
+        hints.dos1 |= slot_chain_fits(volume, &slot, TRAILER_DOS1);
+    }
+    return hints;
+}
+
+/* Whether the full sectors carry file numbers, or link on to their neighbours with 16 bits. */
+static bool links_look_wide(const Volume *volume, uint32_t sectors)
+{
+    int64_t votes = 0;
+    for (uint32_t sector = ATARI_BOOT_SECTORS + 1; sector < sectors; sector++) {
+        const Link link = trailer_read(volume, TRAILER_NUMBERED, sector);
+        if (link.kind == LINK_NEXT && link.tag != 0 && link.next == (sector + 1) % ATARI_VTOC2)
+            votes += sector > ATARI_VTOC2 ? 1 : -1;
+    }
+    return votes > 0;
+}
+
+static AtariVariant guess_enhanced(const Volume *volume, bool mydos_boot)
+{
+    if (links_look_wide(volume, ATARI_ENHANCED_SECTORS))
+        return ATARI_MYDOS;
+    if (!atari_is_blank(volume, ATARI_VTOC2))
+        return ATARI_DOS25;
+    uint8_t bitmap_end;
+    atari_read(volume, ATARI_VTOC - 1, 0, &bitmap_end, 1);
+    if (mydos_boot || (bitmap_end == UINT8_MAX && vtoc_header(volume).code != 2))
+        return ATARI_MYDOS;
+    for (uint32_t sector = ATARI_SINGLE_SECTORS; sector < ATARI_VTOC2; sector++)
+        if (!atari_is_blank(volume, sector))
+            return ATARI_DOS25;
+    return ATARI_DOS2;
+}
+
+static AtariLayout guess_layout(const Volume *volume, const Reading *reading)
+{
+    const Hints hints = hints_of(volume);
+    const uint32_t size = volume->unit_size;
+    uint8_t mark;
+    atari_read(volume, 1, 0, &mark, 1);
+    uint32_t sectors = MAX(reading->sectors, ATARI_SINGLE_SECTORS);
+    if (reading->back_reversed && hints.dos2 && !hints.wide)
+        sectors /= 2; /* the other side is another disk, or was never used */
+
+    AtariVariant variant = ATARI_MYDOS;
+    const bool by_mydos = hints.wide || hints.directories;
+    if (sectors == ATARI_SINGLE_SECTORS && !by_mydos && mark != MYDOS_BOOT_MARK)
+        variant = hints.dos1 && !hints.dos2 ? ATARI_DOS1 : ATARI_DOS2;
+    else if (sectors == ATARI_ENHANCED_SECTORS && size == ATARI_SHORT_SECTOR && !hints.wide)
+        variant = guess_enhanced(volume, mark == MYDOS_BOOT_MARK && !hints.dos2);
+    AtariLayout layout = atari_layout_of(variant, sectors, size);
+    layout.unsure_size = !reading->stated && !reading->atari_shaped;
+    return layout;
+}
+
+static bool is_atari_header(VtocHeader header, uint32_t size, AtariLayout *layout)
+{
+    for (AtariVariant variant = ATARI_DOS1; variant < ATARI_MYDOS; variant++) {
+        *layout = atari_layout_of(variant, 0, size);
+        const bool counts_720 = variant == ATARI_DOS25 && header.total == layout->total + 1;
+        if ((header.total == layout->total || counts_720) && header.code == layout->code &&
+            (variant == ATARI_DOS2 || size == ATARI_SHORT_SECTOR))
+            return true;
+    }
+    return false;
+}
+
+static bool is_mydos_header(VtocHeader header, const Reading *reading, AtariLayout *layout)
+{
+    const uint32_t size = reading->geometry.sector_size;
+    const uint32_t sectors = header.total + ATARI_BOOT_SECTORS + ATARI_DIRECTORY_SECTORS +
+                             atari_vtoc_sectors(header.code, size);
+    if (sectors < ATARI_ROOT + ATARI_DIRECTORY_SECTORS || sectors > ATARI_MAX_SECTORS)
+        return false;
+    *layout = atari_layout_of(ATARI_MYDOS, sectors, size);
+    if (layout->code != header.code)
+        return false;
+    if (sectors == reading->sectors || reading_is_floppy(sectors))
+        return true;
+
+    /* Either the image is not the size of the disk, or the total is wrong. */
+    const uint32_t apart = MAX(sectors, reading->sectors) - MIN(sectors, reading->sectors);
+    const bool trust_image =
+        reading->atari_shaped &&
+        atari_layout_of(ATARI_MYDOS, reading->sectors, size).code == header.code;
+    return !trust_image || (sectors > reading->sectors && apart > MOST_MISCOUNTED &&
+                            !reading_is_floppy(reading->sectors));
+}
+
+bool variant_find(const Volume *volume, const Reading *reading, AtariLayout *layout)
+{
+    VtocHeader header = vtoc_header(volume);
+    if (header.code == 0)
+        header.code = 2;
+    if (is_atari_header(header, volume->unit_size, layout) ||
+        is_mydos_header(header, reading, layout))
+        return true;
+    *layout = guess_layout(volume, reading);
+    if (header.code == 3 && header.total == DOS2_PLUS_TOTAL) {
+        /* DOS II+/D is said to format enhanced density so. We have met no such disk. */
+        *layout = atari_layout_of(ATARI_MYDOS, ATARI_VTOC2 - 1, volume->unit_size);
+        layout->wide_links = false;
+        layout->unsure_size = true;
+    }
+    return false;
+}
+
+bool variant_uses_720(const Volume *volume)
+{
+    if (atari_is_blank(volume, ATARI_SINGLE_SECTORS))
+        return false;
+    const Link own = trailer_read(volume, TRAILER_NUMBERED, ATARI_SINGLE_SECTORS);
+    if (own.kind != LINK_NEXT && own.kind != LINK_END)
+        return false;
+    for (uint32_t sector = 1; sector <= atari_layout(volume)->last; sector++) {
+        const Link link = trailer_read(volume, TRAILER_NUMBERED, sector);
+        if (link.kind == LINK_NEXT && link.next == ATARI_SINGLE_SECTORS && link.tag == own.tag)
+            return true;
+    }
+    return slot_read(volume, ATARI_ROOT, own.tag).first == ATARI_SINGLE_SECTORS;
+}
+
+static bool is_sparta(Span boot)
+{
+    const uint8_t jump_low = span_u8(boot, 7);
+    const uint8_t version = span_u8(boot, 32);
+    return (jump_low == 0x80 || jump_low == 0x40) &&
+           (version == 0x11 || version == 0x20 || version == 0x21);
+}
+
+static bool is_dos3(Span directory)
+{
+    return span_matches(directory, 14, "\x57\xA5") || span_matches(directory, 14, "\x7F\xA5");
+}
+
+static bool is_litedos(Span vtoc, const Reading *reading)
+{
+    const VtocHeader as_ours = {2, span_le16(vtoc, VTOC_TOTAL), 0};
+    AtariLayout layout;
+    if (span_u8(vtoc, VTOC_CODE) < 0x40)
+        return false;
+    return span_matches(vtoc, 3, "LiteDOS") ||
+           (span_is_all(span_sub(vtoc, VTOC_RESERVED, VTOC_BITMAP - VTOC_RESERVED), 0) &&
+            as_ours.total - 1 < reading->sectors &&
+            !is_atari_header(as_ours, reading->geometry.sector_size, &layout) &&
+            as_ours.total !=
+                atari_layout_of(ATARI_MYDOS, reading->sectors, ATARI_SHORT_SECTOR).total);
+}
+
+const char *variant_foreign(const Volume *volume, const Reading *reading)
+{
+    enum {
+        DOS3_DIRECTORY = 16
+    };
+    uint8_t bytes[ATARI_SHORT_SECTOR];
+    const Span sector = SPAN_OF(bytes);
+    atari_read(volume, 1, 0, bytes, sizeof bytes);
+    if (is_sparta(sector))
+        return "SpartaDOS";
+    if (span_matches(sector, 0, "X\x03"))
+        return "Atari DOS XE";
+    atari_read(volume, DOS3_DIRECTORY, 0, bytes, sizeof bytes);
+    if (is_dos3(sector) && span_is_all(span_sub(sector, 0, 14), 0))
+        return "Atari DOS 3";
+    atari_read(volume, ATARI_VTOC, 0, bytes, sizeof bytes);
+    return is_litedos(sector, reading) ? "LiteDOS" : NULL;
+}

@@ -1,0 +1,39 @@
+#include "builder/atari.h"
+
+#include "formats/container/atr.h"
+#include "formats/container/container.h"
+#include "formats/draft.h"
+
+size_t atari_offset(uint32_t sector, uint32_t sector_size)
+{
+    const size_t short_ones =
+        sector_size == ATARI_LONG_SECTOR ? MIN(sector - 1, ATARI_BOOT_SECTORS) : 0;
+    return ATR_HEADER_SIZE + short_ones * ATARI_SHORT_SECTOR +
+           (sector - 1 - short_ones) * sector_size;
+}
+
+Span atari_unformatted(Arena *arena, uint32_t sectors, uint32_t sector_size)
+{
+    const size_t size = atari_offset(sectors + 1, sector_size);
+    uint8_t *file = arena_array(arena, size, 1);
+    atr_put_header(file, size - ATR_HEADER_SIZE, sector_size);
+    return (Span){file, size};
+}
+
+Span atari_blank(Arena *arena, AtariVariant variant, uint32_t sectors, uint32_t sector_size)
+{
+    const AtariLayout layout = atari_layout_of(variant, sectors, sector_size);
+    const Span file = atari_unformatted(arena, layout.last, sector_size);
+    Error error;
+    const Disk *draft =
+        draft_new(arena, atr_container.read(arena, file, &(ReadOptions){0}, &error));
+    const Volume volume = {.arena = arena,
+                           .driver = &atari_driver,
+                           .disk = draft,
+                           .geometry = draft->geometry,
+                           .unit_count = layout.last + 1,
+                           .unit_size = sector_size,
+                           .layout = &layout};
+    atari_driver.blank_map(&volume);
+    return draft_flatten(arena, draft);
+}
