@@ -8,6 +8,8 @@ enum {
     DIRECTORY_WEIGHT = 2,
     POINTS_TEXT_END = 6,
     POINTS_BLANK = -2,
+    POINTS_RARE = 2,
+    USUAL_BOOT_TRACKS = 4,
 };
 
 /* By how much one reading is ahead of another, and how much that must be to mean something. */
@@ -70,17 +72,34 @@ static bool same_files(const CpmReading *a, const CpmReading *b)
     return a->seams.all_files == b->seams.all_files;
 }
 
-/* What the medium speaks for stands until the evidence against it is clear. */
+/* Points that a searched format must make up for what few real ones do. */
+static int32_t rarity(const CpmFormat *format)
+{
+    return POINTS_RARE *
+           ((format->order != SIDES_ALTERNATE) + 2 * (int32_t)format->first_head +
+            2 * (format->dump == DUMP_SIDES) + 2 * (format->offset != 0) +
+            (!format->trackless && format->boot_sectors > USUAL_BOOT_TRACKS * format->sectors));
+}
+
+/* How far a rival must be ahead of a reading that the medium speaks for more strongly. */
+static int32_t head_start(const CpmReading *reading, Lead lead)
+{
+    return reading->match == MATCH_LOOSE ? lead.margin / 4 : lead.margin;
+}
+
 static bool beats(const Disk *disk, const CpmReading *a, const CpmReading *b)
 {
-    if (same_files(a, b) && (a->match != b->match || a->format.trackless != b->format.trackless))
-        return a->match != b->match ? a->match > b->match : b->format.trackless;
-    if (same_files(a, b))
-        return a->fit.score > b->fit.score;
+    if (same_files(a, b) && a->match != b->match)
+        return a->match > b->match;
+    if (same_files(a, b) && a->format.trackless != b->format.trackless)
+        return b->format.trackless;
     const Lead lead = lead_over(disk, a, b);
-    if (a->match == b->match)
-        return lead.points > 0;
-    return a->match > b->match ? lead.points >= -lead.margin : lead.points > lead.margin;
+    if (a->match != b->match)
+        return a->match > b->match ? lead.points >= -head_start(a, lead)
+                                   : lead.points > head_start(b, lead);
+    const int32_t points =
+        same_files(a, b) ? DIRECTORY_WEIGHT * (a->fit.score - b->fit.score) : lead.points;
+    return points > (a->searched && b->searched ? rarity(&a->format) - rarity(&b->format) : 0);
 }
 
 static int compare_directories(const void *left, const void *right)
@@ -111,8 +130,14 @@ static Contest open_contest(CpmDetection *detection)
     return contest;
 }
 
-/* Leaves the best of each set of siblings, so that it alone meets the other sets. */
-static Contest hold_heats(Arena *arena, const Contest *contest)
+static bool is_doubtful(const CpmReading *winner, const CpmReading *rival, Lead lead)
+{
+    return winner->match > rival->match ? lead.points < -head_start(winner, lead) / 2
+                                        : lead.points < lead.margin / 2;
+}
+
+/* The best of each set of siblings. `heats` receives the set that each reading is in. */
+static Contest hold_heats(Arena *arena, const Contest *contest, size_t *heats)
 {
     Contest final = {contest->disk, ARENA_ARRAY(arena, CpmReading *, contest->count), 0};
     for (size_t i = 0; i < contest->count; i++) {
@@ -125,8 +150,38 @@ static Contest hold_heats(Arena *arena, const Contest *contest)
             final.readings[final.count++] = reading;
         else if (beats(final.disk, reading, final.readings[at]))
             final.readings[at] = reading;
+        heats[i] = at;
     }
     return final;
+}
+
+/* Whether the same files clearly lost a heat, under a geometry that has more sides or tracks. */
+static bool lost_elsewhere(const Contest *contest, const Contest *final, const size_t *heats,
+                           const CpmReading *reading)
+{
+    for (size_t i = 0; reading->searched && i < contest->count; i++) {
+        const CpmReading *twin = contest->readings[i];
+        const CpmReading *winner = final->readings[heats[i]];
+        if (same_files(twin, reading) && !same_files(twin, winner)) {
+            const Lead lead = lead_over(contest->disk, winner, twin);
+            if (lead.points > lead.margin / 2)
+                return true;
+        }
+    }
+    return false;
+}
+
+static const CpmReading *hold_final(const Contest *contest, const Contest *final,
+                                    const size_t *heats)
+{
+    const CpmReading *best = NULL;
+    for (size_t i = 0; i < final->count; i++) {
+        const CpmReading *reading = final->readings[i];
+        if ((!best || beats(final->disk, reading, best)) &&
+            !lost_elsewhere(contest, final, heats, reading))
+            best = reading;
+    }
+    return best ? best : final->readings[0];
 }
 
 static bool gives_other_files(const CpmReading *reading, const CpmReading *winner)
@@ -141,8 +196,7 @@ static void consider_runner_up(const Disk *disk, CpmChoice *choice, const CpmRea
     if (!gives_other_files(rival, winner))
         return;
     const Lead lead = lead_over(disk, winner, rival);
-    const int32_t doubt = lead.margin / 2;
-    const bool close = lead.points < (winner->match > rival->match ? -doubt : doubt);
+    const bool close = is_doubtful(winner, rival, lead);
     if (!choice->runner_up || close > choice->unsettled ||
         (close == choice->unsettled && lead.points < choice->lead)) {
         choice->runner_up = rival;
@@ -164,13 +218,12 @@ CpmChoice cpm_choose(CpmDetection *detection)
             cpm_file_seams(vocabulary, cpm_detection_read(detection, &reading->format));
     }
 
-    const Contest final = hold_heats(detection->arena, &contest);
-    CpmChoice choice = {.reading = final.readings[0]};
-    for (size_t i = 1; i < final.count; i++)
-        if (beats(final.disk, final.readings[i], choice.reading))
-            choice.reading = final.readings[i];
+    size_t *heats = ARENA_ARRAY(detection->arena, size_t, contest.count);
+    const Contest final = hold_heats(detection->arena, &contest, heats);
+    CpmChoice choice = {.reading = hold_final(&contest, &final, heats)};
     for (size_t i = 0; i < final.count; i++)
-        consider_runner_up(final.disk, &choice, final.readings[i]);
+        if (!lost_elsewhere(&contest, &final, heats, final.readings[i]))
+            consider_runner_up(final.disk, &choice, final.readings[i]);
     for (size_t i = 0; i < contest.count; i++)
         if (are_siblings(final.disk, &contest.readings[i]->format, &choice.reading->format))
             consider_runner_up(final.disk, &choice, contest.readings[i]);

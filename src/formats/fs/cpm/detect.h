@@ -37,7 +37,7 @@ typedef struct CpmChoice {
     const CpmReading *runner_up; /* the nearest that gives other files; or NULL */
     int32_t lead;                /* over it, in points */
     bool unsettled;
-    bool forced; /* the directory alone rules out every other skew */
+    bool forced;         /* the directory alone rules out every other skew */
     const char *remains; /* what stands in for a directory that lists nothing; or NULL */
 } CpmChoice;
 

@@ -6,6 +6,7 @@ enum {
     POINTS_WEAK = 1,
     POINTS_WRONG = -4,
     POINTS_JUNK = -2,
+    POINTS_LATE_START = -6,
 };
 
 CpmSlotFit cpm_slot_fit(const CpmSlot *slot, const CpmFormat *format)
@@ -95,15 +96,41 @@ static void count_slot(CpmFit *fit, const CpmSlot *slot, CpmSlotKind kind, const
     }
 }
 
+/* CP/M fills the first slots first, so this more likely starts before the real directory. */
+static bool starts_late(const CpmDirectory *directory)
+{
+    for (uint32_t i = 0; i < MIN(directory->count, CPM_SLOTS_IN_RECORD); i++)
+        if (directory->kinds[i] != SLOT_FREE)
+            return false;
+    return true;
+}
+
+/* Blocks half as large, with half the extent mask, fit each slot but lose every first extent. */
+static uint32_t count_headless(const CpmDirectory *directory)
+{
+    uint32_t heads = 0;
+    uint32_t sequels = 0;
+    for (uint32_t i = 0; i < directory->count; i++) {
+        const CpmSlot *slot = &directory->slots[i];
+        if (directory->kinds[i] != SLOT_FILE)
+            continue;
+        const uint32_t index = cpm_slot_index(slot, directory->format);
+        heads += index == 0 && cpm_slot_is_full(slot, directory->format);
+        sequels += index == 1;
+    }
+    return sequels - MIN(sequels, heads);
+}
+
 CpmFit cpm_fit(const CpmDirectory *directory)
 {
-    CpmFit fit = {0};
+    CpmFit fit = {.headless = count_headless(directory)};
     CpmBlockSet used;
     cpm_block_set_clear(&used, directory->format);
     for (uint32_t i = 0; i < directory->count; i++)
         count_slot(&fit, &directory->slots[i], directory->kinds[i], directory->format, &used);
     fit.score = POINTS_LIVE * (int32_t)fit.live + POINTS_DELETED * (int32_t)fit.deleted +
                 POINTS_WEAK * (int32_t)(fit.empty + fit.strained) +
-                POINTS_WRONG * (int32_t)fit.wrong + POINTS_JUNK * (int32_t)fit.junk;
+                POINTS_WRONG * (int32_t)(fit.wrong + fit.headless) +
+                POINTS_JUNK * (int32_t)fit.junk + POINTS_LATE_START * starts_late(directory);
     return fit;
 }

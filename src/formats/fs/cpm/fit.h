@@ -17,6 +17,7 @@ typedef struct CpmFit {
     uint32_t empty;         /* files with no blocks */
     uint32_t strained;      /* live; or sound, but sharing a block */
     uint32_t wrong;         /* live */
+    uint32_t headless; /* live second slots, less the full first slots that they could follow */
     uint32_t free, special, zeros, junk;
     bool has_label, has_stamps;
     int32_t score;
@@ -32,7 +33,7 @@ static inline uint32_t cpm_fit_sound(const CpmFit *fit)
 
 static inline bool cpm_fit_is_flawless(const CpmFit *fit)
 {
-    return fit->strained + fit->wrong + fit->junk + fit->zeros == 0;
+    return fit->strained + fit->wrong + fit->headless + fit->junk + fit->zeros == 0;
 }
 
 /* A set of block numbers. */

@@ -44,7 +44,8 @@ uint32_t cpm_cylinders(const CpmFormat *format)
 
 uint32_t cpm_directory_blocks(const CpmFormat *format)
 {
-    return (format->slots * CPM_SLOT_SIZE + format->block_size - 1) >> __builtin_ctz(format->block_size);
+    return (format->slots * CPM_SLOT_SIZE + format->block_size - 1) >>
+           __builtin_ctz(format->block_size);
 }
 
 static uint32_t common_divisor(uint32_t a, uint32_t b)

@@ -21,7 +21,8 @@ struct CpmVocabulary {
     uint8_t *bits; /* by hash */
     uint32_t shift;
     size_t learned;
-    uint8_t *neighbours; /* 1 + the points of the seam before each record of the store, once known */
+    uint8_t
+        *neighbours; /* 1 + the points of the seam before each record of the store, once known */
     size_t neighbour_count;
 };
 
@@ -59,7 +60,8 @@ CpmVocabulary *cpm_vocabulary(Arena *arena, const Disk *disk)
     while (UINT64_C(1) << width < strings * BITS_PER_STRING)
         width++;
     CpmVocabulary *vocabulary = ARENA_NEW(arena, CpmVocabulary);
-    *vocabulary = (CpmVocabulary){.disk = disk, .bits = arena_array(arena, (1U << width) / 8, 1), .shift = 32 - width};
+    *vocabulary = (CpmVocabulary){
+        .disk = disk, .bits = arena_array(arena, (1U << width) / 8, 1), .shift = 32 - width};
     vocabulary->neighbour_count = MIN(disk->store.size / CPM_RECORD, MAX_RECORDS);
     vocabulary->neighbours = arena_array(arena, vocabulary->neighbour_count, 1);
     if (!disk->tracks)

@@ -13,10 +13,12 @@ enum {
     FLOPPY_BOOT_BYTES = 40 << 10,
     HARD_DISK_BOOT_BYTES = 256 << 10,
     FLOPPY_SLOTS = 512,
+    SLOTS_READ_AHEAD = 16,
     ENOUGH_ENTRIES = 6,
     ENOUGH_TELLING_ENTRIES = 3,
+    MAX_BLOCKINGS = 25, /* 15 with byte pointers and 10 with words */
     MAX_READINGS = 4000,
-    WORK_LIMIT = 4000000, /* slots looked at, which keeps any input well under a second */
+    WORK_LIMIT = 12000000, /* slots looked at, which keeps any input well under a second */
 };
 
 typedef struct Search {
@@ -27,6 +29,25 @@ typedef struct Search {
     VEC(Geometry) geometries;
     CpmReading bar; /* the table's best, if its directory leaves only the order of sectors open */
 } Search;
+
+/* How a directory entry is to be understood. */
+typedef struct Blocking {
+    uint32_t block_size, pointer_size, extents;
+} Blocking;
+
+typedef struct Blockings {
+    Blocking items[MAX_BLOCKINGS];
+    size_t count;
+} Blockings;
+
+static void set_blocking(CpmFormat *format, Blocking blocking)
+{
+    format->block_size = blocking.block_size;
+    format->pointer_size = blocking.pointer_size;
+    format->extents = blocking.extents;
+    format->blocks = 0;
+    cpm_format_complete(format);
+}
 
 /* With an entry in it, and at most one slot of junk in four. */
 static bool is_directory_record(const Search *search, const CpmFormat *format, uint64_t position)
@@ -67,9 +88,9 @@ typedef struct Census {
 static Census take_census(Search *search, const CpmFormat *format, uint32_t start, uint32_t end)
 {
     Census census = {.lowest = UNKNOWN};
-    read_slots(search, format, end);
-    search->work += end - start;
-    for (uint32_t i = start; i < end; i++) {
+    for (uint32_t i = start; i < end && census.junk <= (end - start) / 2; i++) {
+        read_slots(search, format, MIN(end, (i / SLOTS_READ_AHEAD + 1) * SLOTS_READ_AHEAD));
+        search->work++;
         const CpmSlot *slot = &search->directory.slots[i];
         const CpmSlotKind kind = search->directory.kinds[i];
         census.junk += kind == SLOT_JUNK || kind == SLOT_ZEROS;
@@ -94,7 +115,7 @@ static uint32_t measure_directory(Search *search, CpmFormat format)
     for (; blocks < limit; blocks++) {
         format.slots = (blocks + 1) * per_block;
         const Census census = take_census(search, &format, blocks * per_block, format.slots);
-        if (!census.sound && (blocks == 0 || census.junk > per_block / 4))
+        if (census.sound ? census.junk > per_block / 2 : blocks == 0 || census.junk > per_block / 4)
             break;
         limit = MIN(limit, census.lowest);
     }
@@ -110,67 +131,78 @@ static bool is_credible(const CpmFit *fit)
     return sound > fit->wrong && fit->junk < sound && fit->free >= 2 * CPM_SLOTS_IN_RECORD;
 }
 
-/* Keeps the format in `best` if its directory fits better. */
-static void try_blocks(Search *search, CpmFormat format, CpmReading *best)
+/* `searched` is false unless the directory is credible. */
+static CpmReading read_with(Search *search, CpmFormat format, Blocking blocking)
 {
-    cpm_format_complete(&format);
+    set_blocking(&format, blocking);
     format.slots = measure_directory(search, format);
     format.reserved_blocks = cpm_directory_blocks(&format);
     if (!format.slots)
-        return;
+        return (CpmReading){0};
     CpmDirectory directory = search->directory;
     directory.format = &format;
     directory.count = format.slots;
     const CpmFit fit = cpm_fit(&directory);
-    if (is_credible(&fit) && (!best->searched || fit.score > best->fit.score))
-        *best = (CpmReading){.format = format, .searched = true, .fit = fit};
+    const bool below_bar = search->bar.fit.telling && fit.score < search->bar.fit.score;
+    return (CpmReading){.format = format, .searched = is_credible(&fit) && !below_bar, .fit = fit};
 }
 
-/* The pointer width and extent mask that CP/M's own rules give come first, and so win a tie. */
-static CpmReading try_block_size(Search *search, CpmFormat format)
+/* Small files fit several block sizes, so each size gives a reading for content to judge. */
+static void try_layout(Search *search, const CpmFormat *format, const Blockings *blockings)
 {
-    CpmReading best = {0};
-    CpmFormat usual = format;
-    cpm_format_complete(&usual);
-    for (uint32_t attempt = 0; attempt < 2; attempt++) {
-        format.pointer_size = attempt == 0 ? usual.pointer_size : 3 - usual.pointer_size;
-        const uint32_t most = cpm_usual_extents(&format);
-        for (format.extents = most; format.extents; format.extents /= 2) {
-            try_blocks(search, format, &best);
-            if (best.searched && best.fit.wrong + best.fit.strained == 0)
-                return best;
-        }
-    }
-    return best;
-}
-
-static void keep(Search *search, const CpmReading *reading)
-{
-    const bool below_bar = search->bar.fit.telling && reading->fit.score < search->bar.fit.score;
-    if (reading->searched && !below_bar)
-        VEC_PUSH(search->detection->arena, &search->detection->readings, *reading);
-}
-
-static void try_layout(Search *search, CpmFormat format)
-{
-    if (search->work >= WORK_LIMIT || search->detection->readings.count >= MAX_READINGS)
-        return;
+    CpmReadingList *readings = &search->detection->readings;
+    const size_t first = readings->count;
     search->directory.count = 0;
-    if (search->bar.fit.telling) {
-        CpmReading reading = {0};
-        format.block_size = search->bar.format.block_size;
-        format.pointer_size = search->bar.format.pointer_size;
-        format.extents = search->bar.format.extents;
-        try_blocks(search, format, &reading);
-        keep(search, &reading);
-        return;
+    for (size_t i = 0; i < blockings->count && search->work < WORK_LIMIT && first < MAX_READINGS;
+         i++) {
+        const Blocking blocking = blockings->items[i];
+        CpmReading *last = readings->count > first ? VEC_LAST(readings) : NULL;
+        if (last && last->format.block_size != blocking.block_size)
+            last = NULL;
+        if (last && last->fit.wrong + last->fit.strained + last->fit.headless == 0)
+            continue;
+        const CpmReading reading = read_with(search, *format, blocking);
+        if (reading.searched && !last)
+            VEC_PUSH(search->detection->arena, readings, reading);
+        else if (reading.searched && reading.fit.score > last->fit.score)
+            *last = reading;
     }
-    /* Small files fit several block sizes, so each size gives a reading for content to judge. */
+}
+
+/* What CP/M's own rules give comes first in each block size, and so wins a tie. */
+static Blockings list_blockings(CpmFormat format)
+{
+    Blockings all = {0};
     for (format.block_size = CPM_MIN_BLOCK_SIZE; format.block_size <= CPM_MAX_BLOCK_SIZE;
          format.block_size *= 2) {
-        const CpmReading reading = try_block_size(search, format);
-        keep(search, &reading);
+        format.blocks = cpm_usual_blocks(&format);
+        const uint32_t usual = cpm_usual_pointer_size(&format);
+        for (uint32_t attempt = 0; attempt < 2; attempt++) {
+            format.pointer_size = attempt == 0 ? usual : 3 - usual;
+            for (uint32_t extents = cpm_usual_extents(&format); extents; extents /= 2)
+                all.items[all.count++] =
+                    (Blocking){format.block_size, format.pointer_size, extents};
+        }
     }
+    return all;
+}
+
+/* The first sector is the same under every skew, so it can rule out most of them once for all. */
+static Blockings choose_blockings(Search *search, CpmFormat format)
+{
+    const CpmFormat *bar = &search->bar.format;
+    if (search->bar.fit.telling)
+        return (Blockings){{{bar->block_size, bar->pointer_size, bar->extents}}, 1};
+    const Blockings all = list_blockings(format);
+    Blockings chosen = {0};
+    search->directory.count = 0;
+    for (size_t i = 0; i < all.count; i++) {
+        set_blocking(&format, all.items[i]);
+        const Census census = take_census(search, &format, 0, format.sector_size / CPM_SLOT_SIZE);
+        if (census.sound > census.wrong)
+            chosen.items[chosen.count++] = all.items[i];
+    }
+    return chosen.count ? chosen : all;
 }
 
 static void try_boot_tracks(Search *search, CpmFormat format)
@@ -182,9 +214,10 @@ static void try_boot_tracks(Search *search, CpmFormat format)
         if (!is_directory_record(search, &format, 0) &&
             !is_directory_record(search, &format, CPM_RECORD))
             continue;
+        const Blockings blockings = choose_blockings(search, format);
         for (uint32_t skew = 1; skew < skews; skew++) {
             format.skew = skew > 1 ? skew : 0;
-            try_layout(search, format);
+            try_layout(search, &format, &blockings);
         }
     }
 }
@@ -324,7 +357,8 @@ static void search_trackless(Search *search, bool inverted)
         const bool was_inside = inside;
         inside = is_directory_record(search, &format, 0);
         if (inside && !was_inside) {
-            try_layout(search, format);
+            const Blockings blockings = choose_blockings(search, format);
+            try_layout(search, &format, &blockings);
             starts++;
         }
     }
@@ -363,7 +397,8 @@ void cpm_search(CpmDetection *detection)
                      .disk = disk,
                      .directory = {.slots = ARENA_ARRAY(detection->arena, CpmSlot, room),
                                    .kinds = ARENA_ARRAY(detection->arena, CpmSlotKind, room)},
-                     .room = room, .bar = find_bar(&detection->readings)};
+                     .room = room,
+                     .bar = find_bar(&detection->readings)};
     if (!disk->tracks)
         list_geometries(&search);
     for (int inverted = 0; inverted < 2; inverted++)

@@ -88,7 +88,7 @@ static inline uint32_t cpm_slot_extent(const CpmSlot *slot)
 /* How many of the file's slots come before this one. */
 static inline uint32_t cpm_slot_index(const CpmSlot *slot, const CpmFormat *format)
 {
-    return cpm_slot_extent(slot) / format->extents;
+    return cpm_slot_extent(slot) >> __builtin_ctz(format->extents);
 }
 
 static inline uint32_t cpm_slot_records(const CpmSlot *slot, const CpmFormat *format)
