@@ -1,0 +1,71 @@
+#include "content/export.h"
+
+#include "content/atari_listing.h"
+#include "content/export_text.h"
+#include "content/export_zx.h"
+#include "content/zx_basic.h"
+#include "content/zx_listing.h"
+
+typedef struct Form {
+    const char *name, *suffix;
+} Form;
+
+static const Form forms[] = {
+    [EXPORT_RAW] = {"raw", ""},
+    [EXPORT_TAP] = {"tap", ".tap"},
+    [EXPORT_SNA] = {"sna", ".sna"},
+    [EXPORT_TEXT] = {"text", ".txt"},
+};
+
+bool export_form_named(const char *name, ExportForm *form)
+{
+    for (size_t i = 0; i < COUNT_OF(forms); i++) {
+        if (strcmp(name, forms[i].name) == 0) {
+            *form = (ExportForm)i;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The lines of a ZX BASIC program; empty if it is not one. */
+static Span zx_program(Span bytes, const ZxHeader *header)
+{
+    const size_t lines = zx_basic_lines_size(bytes);
+    if (header->kind == ZX_PROGRAM && lines)
+        return span_sub(bytes, 0, header->parameter2 ? header->parameter2 : lines);
+    /* Without a header, lines and variables must account for all but a little. */
+    const size_t known = lines + zx_basic_variables_size(span_from(bytes, lines));
+    return span_sub(bytes, 0, header->kind == ZX_NONE && known * 4 >= bytes.size * 3 ? lines : 0);
+}
+
+static bool to_text(Buffer *out, Span bytes, const ContentHint *hint, Error *error)
+{
+    AtariBasic atari;
+    if (hint->platform == PLATFORM_ATARI && atari_basic_open(bytes, &atari)) {
+        atari_listing(out, &atari);
+        return true;
+    }
+    const Span zx = hint->platform == PLATFORM_SPECTRUM ? zx_program(bytes, &hint->zx) : (Span){0};
+    if (zx.size) {
+        zx_listing(out, zx);
+        return true;
+    }
+    const Span stated = hint->zx.length ? span_sub(bytes, 0, hint->zx.length) : bytes;
+    return export_text(out, stated, hint) || FAIL(error, "it is neither text nor a BASIC program");
+}
+
+bool export_file(Arena *arena, Span bytes, const ContentHint *hint, ExportForm form, Exported *out,
+                 Error *error)
+{
+    Buffer converted = {.arena = arena};
+    bool done = true;
+    if (form == EXPORT_TEXT)
+        done = to_text(&converted, bytes, hint, error);
+    else if (form != EXPORT_RAW && hint->platform != PLATFORM_SPECTRUM)
+        done = FAIL(error, "only a Spectrum file has a %s form", forms[form].suffix);
+    else if (form != EXPORT_RAW)
+        done = (form == EXPORT_TAP ? export_tap : export_sna)(&converted, bytes, &hint->zx, error);
+    *out = (Exported){form == EXPORT_RAW ? bytes : buffer_span(&converted), forms[form].suffix};
+    return done;
+}
