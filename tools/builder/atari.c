@@ -3,6 +3,7 @@
 #include "formats/container/atr.h"
 #include "formats/container/container.h"
 #include "formats/draft.h"
+#include "formats/fs/atari/trailer.h"
 
 size_t atari_offset(uint32_t sector, uint32_t sector_size)
 {
@@ -36,4 +37,14 @@ Span atari_blank(Arena *arena, AtariVariant variant, uint32_t sectors, uint32_t 
                            .layout = &layout};
     atari_driver.blank_map(&volume);
     return draft_flatten(arena, draft);
+}
+
+void atari_relink(Builder *builder, uint32_t sector, uint32_t next)
+{
+    const Volume *volume = builder->survey->volume;
+    Link link = trailer_read(volume, TRAILER_NUMBERED, sector);
+    link.kind = LINK_NEXT;
+    link.next = next;
+    trailer_write(volume, TRAILER_NUMBERED, sector, link, 0);
+    builder_refresh(builder);
 }

@@ -1,6 +1,7 @@
 /* Blank Atari disks, as image files. */
 #pragma once
 
+#include "builder/builder.h"
 #include "formats/fs/atari/layout.h"
 
 /* An ATR as its DOS formats it, with short boot sectors. `sectors` matters only to MyDOS. */
@@ -11,3 +12,6 @@ Span atari_unformatted(Arena *arena, uint32_t sectors, uint32_t sector_size);
 
 /* Where a sector starts in such an ATR. */
 size_t atari_offset(uint32_t sector, uint32_t sector_size);
+
+/* Points a sector's 10-bit link somewhere else, and keeps its file number. */
+void atari_relink(Builder *builder, uint32_t sector, uint32_t next);
