@@ -20,7 +20,7 @@ Span builder_cpm_blank(Arena *arena, const CpmFormat *format)
 {
     const size_t size = cpm_raw_size(format);
     uint8_t *bytes = arena_array(arena, size, 1);
-    memset(bytes, format->inverted ? ~CPM_FILLER : CPM_FILLER, size);
+    memset(bytes, cpm_stored(format, CPM_FILLER), size);
     return (Span){bytes, size};
 }
 

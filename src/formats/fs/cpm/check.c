@@ -174,8 +174,7 @@ static void check_file(Check *check, const Entry *entry)
     const uint8_t *stamps = cpm_stamps_of(check->directory, check->number);
     if (stamps)
         check_stamp_pair(check, stamps);
-    const CpmName name = cpm_slot_name(first);
-    if (entry->size > MAX_PROGRAM_BYTES && span_matches(SPAN_OF(name.bytes), CPM_STEM_SIZE, "COM"))
+    if (entry->size > MAX_PROGRAM_BYTES && cpm_has_type(first, "COM"))
         report(check, SEVERITY_NOTE, "starts a program too large to load into 64K");
 }
 

@@ -113,6 +113,14 @@ static int compare_directories(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
+/* Content cannot tell a reading that starts a sector early: all its seams are smooth. */
+static bool qualifies(const CpmReading *reading, int32_t best_score)
+{
+    if (reading->fit.starts_late && reading->match < MATCH_SIGNED)
+        return reading->fit.score == best_score;
+    return !reading->searched || reading->fit.score >= best_score - abs(best_score) / 5;
+}
+
 /* The table's readings in its own order, then the searched ones whose directory is good enough. */
 static Contest open_contest(CpmDetection *detection)
 {
@@ -123,7 +131,7 @@ static Contest open_contest(CpmDetection *detection)
     for (size_t i = 0; i < all->count; i++)
         best = MAX(best, all->items[i].fit.score);
     for (size_t i = 0; i < all->count; i++)
-        if (!all->items[i].searched || all->items[i].fit.score >= best - abs(best) / 5)
+        if (qualifies(&all->items[i], best))
             contest.readings[contest.count++] = &all->items[i];
     qsort(contest.readings, contest.count, sizeof(CpmReading *), compare_directories);
     contest.count = MIN(contest.count, MAX_CONTESTANTS);

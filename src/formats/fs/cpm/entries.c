@@ -79,7 +79,7 @@ static uint32_t flags_of_name(const CpmSlot *slot)
                         span_matches(text, 0, "CPM3    SYS") ||
                         span_matches(text, 0, "!!!TIME&DAT");
     return (pinned ? ENTRY_PINNED : 0) | (cpm_name_is_valid(slot) ? 0 : ENTRY_BAD_NAME) |
-           (span_matches(text, CPM_STEM_SIZE, "BAD") ? ENTRY_HOLDS_BAD : 0);
+           (cpm_has_type(slot, "BAD") ? ENTRY_HOLDS_BAD : 0);
 }
 
 static uint32_t flags_of(const CpmFile *file, const Entry *entry)

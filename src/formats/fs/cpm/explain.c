@@ -96,27 +96,44 @@ static const char *tell_runner_up(Arena *arena, const CpmChoice *choice)
                             : "the content does not tell, but it suits the disk less");
 }
 
-/* cpmtools reads a raw file's tracks in logical order, and passes over our own keywords. */
-static const char *cpmtools_obstacle(const CpmFormat *format, const Disk *disk)
+/* Whether the tracks that hold blocks follow one another in a raw file, as cpmtools expects. */
+static bool tracks_are_in_order(const CpmFormat *format)
+{
+    const uint32_t first = format->boot_sectors / format->sectors;
+    const uint64_t start = cpm_raw_offset(format, cpm_track_place(format, first));
+    for (uint32_t track = first; format->heads == 2 && track < format->tracks; track++)
+        if (cpm_raw_offset(format, cpm_track_place(format, track)) !=
+            start + (uint64_t)(track - first) * cpm_track_bytes(format))
+            return false;
+    return true;
+}
+
+/* NULL if cpmtools, which passes over our own keywords, can read this image with the diskdef. */
+static const char *cpmtools_caveat(const CpmFormat *format, const Disk *disk)
 {
     CpmFormat usual = *format;
     usual.blocks = cpm_usual_blocks(format);
     if (format->inverted)
-        return "it cannot undo the inversion";
+        return "will not work, since it cannot undo the inversion";
     if (format->pointer_size != cpm_usual_pointer_size(&usual))
-        return "it would expect block numbers of the other width";
-    CpmFormat logical = *format;
-    logical.dump = DUMP_TRACKS;
-    logical.odd_count = 0;
-    for (uint32_t track = format->boot_sectors / format->sectors;
-         format->heads == 2 || format->odd_count; track++) {
-        const CpmPlace place = cpm_track_place(format, track);
-        if (track == format->tracks)
-            break;
-        if (cpm_raw_offset(format, place) != cpm_raw_offset(&logical, place))
-            return "it cannot follow this layout of tracks";
-    }
-    return disk->tracks || disk->start ? "" : NULL;
+        return "will not work, since it expects block numbers of the other width";
+    if (disk->tracks ? format->order != SIDES_ALTERNATE || format->first_head
+                     : !tracks_are_in_order(format))
+        return "will not work, since it cannot follow this order of tracks";
+    if (disk->tracks || disk->start)
+        return "may not work on this container; convert it to a raw file and ask again";
+    return NULL;
+}
+
+/* cpmtools knows no odd tracks, but it can skip them as an offset. */
+static void skip_boot_tracks(CpmFormat *format)
+{
+    const uint32_t skipped = format->boot_sectors / format->sectors;
+    format->offset = cpm_raw_offset(format, cpm_track_place(format, skipped));
+    format->tracks -= skipped;
+    format->boot_sectors %= format->sectors;
+    format->odd_count = format->first_head = 0;
+    format->heads = 1;
 }
 
 static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, const Disk *disk)
@@ -124,12 +141,14 @@ static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, cons
     CpmFormat format = layout->format;
     if (format.os == OS_22 && (fit->has_label || fit->has_stamps))
         format.os = fit->has_label ? OS_3 : OS_P2DOS;
+    const char *caveat = cpmtools_caveat(&format, disk);
+    const uint32_t first = format.boot_sectors / format.sectors;
+    if (!caveat && cpm_raw_offset(&format, cpm_track_place(&format, first)) !=
+                       format.offset + (uint64_t)first * cpm_track_bytes(&format))
+        skip_boot_tracks(&format);
     VEC_PUSH(arena, &layout->facts, (Fact){"Diskdef", cpm_diskdef_text(arena, &format)});
-    const char *obstacle = cpmtools_obstacle(&format, disk);
-    if (obstacle && *obstacle)
-        fact_add(arena, &layout->facts, "In cpmtools", "this diskdef will not work: %s", obstacle);
-    else if (obstacle)
-        fact_add(arena, &layout->facts, "In cpmtools", "convert the image to a raw file first");
+    if (caveat)
+        fact_add(arena, &layout->facts, "In cpmtools", "this diskdef %s", caveat);
 }
 
 void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, bool named)

@@ -123,7 +123,7 @@ static uint32_t count_headless(const CpmDirectory *directory)
 
 CpmFit cpm_fit(const CpmDirectory *directory)
 {
-    CpmFit fit = {.headless = count_headless(directory)};
+    CpmFit fit = {.headless = count_headless(directory), .starts_late = starts_late(directory)};
     CpmBlockSet used;
     cpm_block_set_clear(&used, directory->format);
     for (uint32_t i = 0; i < directory->count; i++)
@@ -131,6 +131,6 @@ CpmFit cpm_fit(const CpmDirectory *directory)
     fit.score = POINTS_LIVE * (int32_t)fit.live + POINTS_DELETED * (int32_t)fit.deleted +
                 POINTS_WEAK * (int32_t)(fit.empty + fit.strained) +
                 POINTS_WRONG * (int32_t)(fit.wrong + fit.headless) +
-                POINTS_JUNK * (int32_t)fit.junk + POINTS_LATE_START * starts_late(directory);
+                POINTS_JUNK * (int32_t)fit.junk + POINTS_LATE_START * fit.starts_late;
     return fit;
 }

@@ -20,6 +20,7 @@ typedef struct CpmFit {
     uint32_t headless; /* live second slots, less the full first slots that they could follow */
     uint32_t free, special, zeros, junk;
     bool has_label, has_stamps;
+ bool starts_late; /* with a whole record of slots that were never used */
     int32_t score;
 } CpmFit;
 

@@ -110,6 +110,12 @@ static inline bool cpm_is_skewed(const CpmFormat *format)
     return format->skew > 1 || format->skew_table;
 }
 
+/* A byte as this format stores it; or the other way round. */
+static inline uint8_t cpm_stored(const CpmFormat *format, uint8_t byte)
+{
+    return format->inverted ? (uint8_t)~byte : byte;
+}
+
 /* How many of a slot's pointers the format uses. */
 static inline uint32_t cpm_blocks_per_slot(const CpmFormat *format)
 {

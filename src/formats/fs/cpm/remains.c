@@ -23,7 +23,7 @@ static bool holds(Span bytes, const char *text)
 
 static bool is_blank(Span sector, const CpmFormat *format)
 {
-    return span_is_all(sector, format->inverted ? (uint8_t)~CPM_FILLER : CPM_FILLER);
+    return span_is_all(sector, cpm_stored(format, CPM_FILLER));
 }
 
 static void look_at_boot_tracks(const Disk *disk, const CpmFormat *format, Signs *signs)

@@ -11,7 +11,8 @@ enum {
     BITS_PER_STRING = 16,
     MAX_RECORDS = 16384, /* that one reading is judged by */
     MAX_RECORDS_IN_SLOT = 512,
-    SAMPLED_SECTORS = 2048,
+    MAX_BLANKS_IN_SLOT = 10,
+ SAMPLED_SECTORS = 2048,
     LEAST_MARGIN = 10,
     END_OF_TEXT = 0x1A,
 };
@@ -112,10 +113,9 @@ int32_t cpm_seam_margin(uint32_t points, uint32_t other_points)
 
 size_t cpm_text_length(const uint8_t *record, const CpmFormat *format)
 {
-    const uint8_t mask = format->inverted ? 0xFF : 0;
     size_t length = 0;
     for (; length < CPM_RECORD; length++) {
-        const uint8_t byte = record[length] ^ mask;
+        const uint8_t byte = cpm_stored(format, record[length]);
         if ((byte < ' ' || byte > '~') && (byte < '\t' || byte > '\r'))
             break;
     }
@@ -129,6 +129,7 @@ typedef struct Walk {
     CpmSeams *seams;
     const uint8_t *first, *last; /* records; NULL where they say nothing */
     uint64_t places;             /* a hash of where they lie in the store */
+ uint32_t blanks;
 } Walk;
 
 static void mix(uint64_t *hash, uint64_t value)
@@ -145,7 +146,7 @@ static void visit_record(Walk *walk, const Stretch *part, uint32_t at, uint32_t 
     const uint8_t *record = span_has(part->data, at, CPM_RECORD) ? part->data.data + at : NULL;
     mix(&walk->places, record ? part->offset + at : 0);
     if (!record || is_uniform(record)) {
-        seams->blanks += !record || *record == CPM_FILLER || *record == (uint8_t)~CPM_FILLER;
+        walk->blanks += !record || *record == CPM_FILLER || *record == cpm_stored(walk->format, CPM_FILLER);
         record = NULL;
     }
     if (record && walk->last) {
@@ -185,7 +186,7 @@ static bool ends_as_text(const Walk *walk)
     if (!walk->first || !walk->last)
         return false;
     const size_t length = cpm_text_length(walk->last, format);
-    const uint8_t mark = format->inverted ? (uint8_t)~END_OF_TEXT : END_OF_TEXT;
+    const uint8_t mark = cpm_stored(format, END_OF_TEXT);
     return length > 0 && length < CPM_RECORD && walk->last[length] == mark &&
            (walk->first == walk->last || cpm_text_length(walk->first, format) == CPM_RECORD);
 }
@@ -205,6 +206,9 @@ static uint64_t walk_slot(Walk walk, const CpmSlot *slot, uint32_t records)
         else
             walk_block(&walk, block, MIN(per_block, records - nth * per_block), &track);
     }
+    /* A few files really hold unwritten records, and one such must not outweigh all the others. */
+    if (!cpm_has_type(slot, "BAD"))
+        walk.seams->blanks += MIN(walk.blanks, MAX_BLANKS_IN_SLOT);
     walk.seams->text_ends += records == cpm_slot_records(slot, format) && ends_as_text(&walk);
     return walk.places;
 }

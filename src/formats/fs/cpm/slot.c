@@ -22,6 +22,12 @@ bool cpm_same_name(const CpmSlot *slot, const CpmSlot *other)
     return memcmp(a.bytes, b.bytes, CPM_NAME_SIZE) == 0;
 }
 
+bool cpm_has_type(const CpmSlot *slot, const char *type)
+{
+    const CpmName name = cpm_slot_name(slot);
+    return span_matches(SPAN_OF(name.bytes), CPM_STEM_SIZE, type);
+}
+
 bool cpm_name_is_printable(const CpmSlot *slot)
 {
     for (size_t i = 0; i < CPM_NAME_SIZE; i++) {

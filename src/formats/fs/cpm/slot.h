@@ -71,6 +71,7 @@ typedef struct CpmName {
 
 CpmName cpm_slot_name(const CpmSlot *slot);
 bool cpm_same_name(const CpmSlot *slot, const CpmSlot *other);
+bool cpm_has_type(const CpmSlot *slot, const char *type);
 bool cpm_name_is_printable(const CpmSlot *slot);
 
 /* Whether the command processor would let a user type it. */
