@@ -136,3 +136,8 @@ const char *survey_count_units(const Survey *survey, uint64_t count);
 
 /* Whether there is anything to extract, if only an empty file. */
 bool file_has_bytes(const File *file);
+
+typedef struct FileFilter {
+    bool (*wanted)(void *context, const Survey *survey, const File *file);
+    void *context;
+} FileFilter;

@@ -1,4 +1,5 @@
-/* What a command is made of, and what all commands share. Each is a file, and a row in main.c. */
+/* What a command is made of, and what all commands share. Each is a file, and a row in commands.c.
+ */
 #pragma once
 
 #include "base/output.h"
@@ -43,6 +44,7 @@ typedef struct Call {
     bool json;
     ExamineOptions examine; /* from SHARED_IMAGE, with a progress bar; the command sets the depth */
     Page out, err;
+    struct Bar *bar;
 } Call;
 
 typedef struct Command {
@@ -89,3 +91,6 @@ Progress call_progress(const Call *call);
 
 /* Rubs the bar out, so that something else can be printed. */
 void call_clear_progress(const Call *call);
+
+/* For Call.bar: NULL unless the stream is a terminal. */
+struct Bar *progress_bar_new(Arena *arena, FILE *stream);

@@ -9,9 +9,7 @@ typedef struct Extraction {
     ExportForm form;
     bool force;
     Progress progress;
-
-    bool (*wanted)(void *context, const Survey *survey, const File *file);
-    void *context;
+    FileFilter filter;
 
     size_t written, incomplete; /* the second are among the first */
     StringList failures;        /* files that could not be written, each with its cause */

@@ -19,3 +19,12 @@ void text_image_info(Page page, const Image *image);
 
 /* "Volume 3 (GAMES)", if the disk has several. */
 void text_volume_heading(Page page, const Image *image, const Survey *survey);
+
+/* "2 errors, 1 warning"; empty if there are no findings. */
+const char *text_finding_counts(const Image *image);
+
+/* "12 files, 2 deleted". */
+const char *text_tally(Arena *arena, Tally tally);
+
+/* The command most worth trying on this image, if there is one. */
+void text_suggest_next(Page page, const Image *image);
