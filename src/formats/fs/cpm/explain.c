@@ -141,7 +141,8 @@ static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, cons
     CpmFormat format = layout->format;
     if (format.os == OS_22 && (fit->has_label || fit->has_stamps))
         format.os = fit->has_label ? OS_3 : OS_P2DOS;
-    const char *caveat = cpmtools_caveat(&format, disk);
+    format.reserved_blocks = MIN(format.reserved_blocks, fit->lowest);
+ const char *caveat = cpmtools_caveat(&format, disk);
     const uint32_t first = format.boot_sectors / format.sectors;
     if (!caveat && cpm_raw_offset(&format, cpm_track_place(&format, first)) !=
                        format.offset + (uint64_t)first * cpm_track_bytes(&format))
@@ -149,6 +150,8 @@ static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, cons
     VEC_PUSH(arena, &layout->facts, (Fact){"Diskdef", cpm_diskdef_text(arena, &format)});
     if (caveat)
         fact_add(arena, &layout->facts, "In cpmtools", "this diskdef %s", caveat);
+    else
+        VEC_PUSH(arena, &layout->facts, (Fact){"In cpmtools", "add -T raw,pcw720, so that libdsk does not guess the geometry"});
 }
 
 void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, bool named)

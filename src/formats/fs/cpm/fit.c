@@ -60,6 +60,7 @@ static void count_live(CpmFit *fit, const CpmSlot *slot, const CpmFormat *format
         *(slot->ex > CPM_EX_MASK ? &fit->junk : &fit->wrong) += 1;
     } else if (cpm_block_set_claim(used, slot, format) && verdict == FIT_SOUND) {
         fit->live++;
+ fit->lowest = MIN(fit->lowest, cpm_slot_block(slot, format, 0));
         fit->telling += cpm_slot_span(slot, format) > 1;
     } else {
         fit->strained++;
@@ -123,7 +124,7 @@ static uint32_t count_headless(const CpmDirectory *directory)
 
 CpmFit cpm_fit(const CpmDirectory *directory)
 {
-    CpmFit fit = {.headless = count_headless(directory), .starts_late = starts_late(directory)};
+    CpmFit fit = {.lowest = UNKNOWN, .headless = count_headless(directory), .starts_late = starts_late(directory)};
     CpmBlockSet used;
     cpm_block_set_clear(&used, directory->format);
     for (uint32_t i = 0; i < directory->count; i++)
