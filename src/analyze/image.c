@@ -1,7 +1,5 @@
 #include "analyze/image.h"
 
-#include <nettle/sha2.h>
-
 #include "base/text.h"
 
 static const char out_of_memory[] = "there is not enough memory to read it";
@@ -192,14 +190,10 @@ Image *image_unreadable(Arena *arena, const char *name, const char *cause)
 
 static Digest hash_track_files(const TrackFileList *files)
 {
-    struct sha256_ctx context;
-    uint8_t raw[SHA256_DIGEST_SIZE];
-    sha256_init(&context);
+    Hasher hasher = hasher_start();
     for (size_t i = 0; i < files->count; i++)
-        if (files->items[i].bytes.size)
-            sha256_update(&context, files->items[i].bytes.size, files->items[i].bytes.data);
-    sha256_digest(&context, sizeof raw, raw);
-    return digest_from_bytes(SPAN_OF(raw));
+        hasher_add(&hasher, files->items[i].bytes);
+    return hasher_finish(&hasher);
 }
 
 const char *image_sha256(Image *image)

@@ -3,7 +3,6 @@
 #include <nettle/md5.h>
 #include <nettle/nettle-meta.h>
 #include <nettle/sha1.h>
-#include <nettle/sha2.h>
 #include <stdio.h>
 #include <zlib.h>
 
@@ -53,6 +52,26 @@ Digest hash_crc32(Span bytes)
     Digest digest = {0};
     snprintf(digest.hex, sizeof digest.hex, "%08lx", crc32_z(0, bytes.data, bytes.size));
     return digest;
+}
+
+Hasher hasher_start(void)
+{
+    Hasher hasher;
+    sha256_init(&hasher.context);
+    return hasher;
+}
+
+void hasher_add(Hasher *hasher, Span bytes)
+{
+    if (bytes.size)
+        sha256_update(&hasher->context, bytes.size, bytes.data);
+}
+
+Digest hasher_finish(Hasher *hasher)
+{
+    uint8_t raw[SHA256_DIGEST_SIZE];
+    sha256_digest(&hasher->context, sizeof raw, raw);
+    return digest_from_bytes(SPAN_OF(raw));
 }
 
 uint16_t hash_crc16(uint16_t crc, Span bytes)

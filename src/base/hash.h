@@ -1,6 +1,8 @@
 /* Digests and checksums. */
 #pragma once
 
+#include <nettle/sha2.h>
+
 #include "base/span.h"
 
 /* Lower-case hexadecimal. */
@@ -14,6 +16,15 @@ Digest hash_sha256(Span bytes);
 Digest hash_sha1(Span bytes);
 Digest hash_md5(Span bytes);
 Digest hash_crc32(Span bytes);
+
+/* SHA-256 of bytes that come in parts. */
+typedef struct Hasher {
+    struct sha256_ctx context;
+} Hasher;
+
+Hasher hasher_start(void);
+void hasher_add(Hasher *hasher, Span bytes);
+Digest hasher_finish(Hasher *hasher);
 
 enum {
     CRC16_START = 0xFFFF,

@@ -71,6 +71,11 @@ static inline uint32_t span_le32(Span span, uint64_t offset)
     return span_le16(span, offset) | (uint32_t)span_le16(span, offset + 2) << 16;
 }
 
+static inline uint64_t span_le64(Span span, uint64_t offset)
+{
+    return span_le32(span, offset) | (uint64_t)span_le32(span, offset + 4) << 32;
+}
+
 static inline bool span_equal(Span a, Span b)
 {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);

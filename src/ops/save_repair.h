@@ -22,3 +22,6 @@ bool repair_record(Arena *arena, Store *store, const Plan *plan, const SavedRepa
 /* Writes the original of `repaired` to `path`, and gives its hash. */
 bool repair_undo(Arena *arena, const char *repaired, const char *undo_path, const char *path,
                  bool force, Digest *sha256, Error *error);
+
+/* "games-repaired.atr" for games.atr.gz: a name for the copy, in the working folder. */
+const char *repair_suggest_name(Arena *arena, const Image *image);

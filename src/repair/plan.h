@@ -23,7 +23,7 @@ typedef struct RepairOptions {
     VEC(Wish) wishes;
     bool rename;         /* invalid and duplicate names */
     bool free_lost;      /* sectors that are marked used but have no owner */
-    StoreRangeList keep; /* never changed, freed or reused: what a boot reads */
+    StoreRangeList keep; /* what a boot reads: never reused, freed or fenced off */
 } RepairOptions;
 
 typedef enum StepState {
@@ -42,6 +42,7 @@ typedef struct Step {
     const char *reason; /* the finding's message */
     const char *action; /* in plain words */
     bool guess;
+    bool incomplete; /* the file comes out sound to the DOS, but with bytes missing or wrong */
     PatchList patches;
 } Step;
 
@@ -60,3 +61,4 @@ typedef struct Plan {
 NEVER_NULL Plan *plan_repair(Arena *arena, const Image *image, const RepairOptions *options);
 
 size_t plan_count(const Plan *plan, StepState state);
+bool step_is_undelete(const Step *step);

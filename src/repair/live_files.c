@@ -1,0 +1,143 @@
+/* The phases that mend and rename live files. */
+#include "repair/planner.h"
+
+#include "analyze/chain.h"
+
+static bool calls_for_rewrite(const Finding *finding)
+{
+    static const FindingCode codes[] = {CODE_COLLISION,  CODE_LOOP_ERR, CODE_BAD_RANGE,
+                                        CODE_BAD_LENGTH, CODE_BAD_LINK, CODE_BAD_SECTOR};
+    for (size_t i = 0; i < COUNT_OF(codes); i++)
+        if (finding->code == codes[i])
+            return finding->severity == SEVERITY_ERROR || finding->code == CODE_BAD_LINK;
+    return false;
+}
+
+static bool has_data(const File *file)
+{
+    for (size_t i = 0; i < file->pieces.count; i++)
+        if (file->pieces.items[i].unit != NO_UNIT)
+            return true;
+    return file->size == 0 && file->confidence != CONFIDENCE_LOST;
+}
+
+/* Beyond the end of a cut image the disk may be perfectly sound. */
+static bool reaches_past_image(const Planner *planner, const File *file)
+{
+    for (size_t i = 0; !planner->survey->volume->disk->tracks && i < file->gaps.count; i++)
+        if (strcmp(file->gaps.items[i].cause, sector_state_name(SECTOR_MISSING)) == 0)
+            return true;
+    return false;
+}
+
+static bool keeps_any_unit(const Planner *planner, const File *file)
+{
+    const uint32_t index = (uint32_t)(file - planner->survey->files.items);
+    for (size_t i = 0; i < file->pieces.count; i++)
+        if (file->pieces.items[i].unit != NO_UNIT &&
+            planner->keeper[file->pieces.items[i].unit] == index)
+            return true;
+    return false;
+}
+
+static void note_cut(Planner *planner, const File *file)
+{
+    if (file->entry->flags & ENTRY_CHAINED)
+        VEC_PUSH(planner->arena, &planner->cut_tags, file->entry->tag);
+}
+
+static void erase(Planner *planner, Step *step, const File *file)
+{
+    const Volume *volume = planner->survey->volume;
+    step->incomplete = !file->directory;
+    if (!volume->driver->erase_entry(volume, file->entry))
+        planner_give_up(planner, step, "its entry cannot be written");
+    else if (planner_finish(planner, step,
+                            "mark the entry deleted, since it leads to nothing of "
+                            "its own; no sector is freed") &&
+             !file->directory)
+        note_cut(planner, file);
+}
+
+static const char *action_for(const Planner *planner, const File *file, FindingCode code)
+{
+    if (file->mended)
+        return arena_printf(planner->scratch, "join it up again: %s", file->evidence);
+    if (code == CODE_BAD_LENGTH)
+        return "set its length to what is really there";
+    if (code == CODE_BAD_LINK && file->recorded.end == CHAIN_COMPLETE)
+        return "give its sectors the right file number";
+    return "keep all that it has";
+}
+
+static void mend(Planner *planner, const File *file, const Finding *finding)
+{
+    Step *step = planner_begin_for(planner, finding);
+    if (!step)
+        return;
+    if (file->directory ? !keeps_any_unit(planner, file) : !has_data(file)) {
+        erase(planner, step, file);
+    } else if (file->directory) {
+        planner_give_up(planner, step, "a directory is never moved; extract its files instead");
+    } else if (reaches_past_image(planner, file)) {
+        planner_give_up(planner, step,
+                        "the image ends inside this file; only another dump has the rest");
+    } else {
+        const Rewrite rewrite = rewrite_file(planner, file, NULL, false);
+        step->guess = file->confidence == CONFIDENCE_DOUBTFUL ||
+                      (file->mended && file->confidence == CONFIDENCE_LIKELY);
+        if (rewrite.obstacle)
+            planner_give_up(planner, step, "%s", rewrite.obstacle);
+        else if (planner_finish(planner, step, "%s%s", action_for(planner, file, finding->code),
+                                rewrite_remarks(planner, step, rewrite)) &&
+                 rewrite.cut)
+            note_cut(planner, file);
+    }
+}
+
+void phase_mend_files(Planner *planner)
+{
+    const Survey *survey = planner->survey;
+    const Finding **cause = ARENA_ARRAY(planner->scratch, const Finding *, survey->files.count);
+    for (size_t i = survey->findings.count; i-- > 0;) {
+        const Finding *finding = &survey->findings.items[i];
+        if (finding->entry < survey->files.count && calls_for_rewrite(finding))
+            cause[finding->entry] = finding;
+    }
+    /* A collision is reported on one party, but it may be the other that has to give way. */
+    for (size_t i = 0; i < survey->files.count; i++) {
+        const File *file = &survey->files.items[i];
+        const Finding giving_way = {.code = CODE_COLLISION,
+                                    .path = file->path,
+                                    .message = "it shares space with another file"};
+        if (file->state == FILE_LIVE && (cause[i] || rewrite_needs_copy(planner, file)))
+            mend(planner, file, cause[i] ? cause[i] : &giving_way);
+    }
+}
+
+void phase_rename(Planner *planner)
+{
+    const Survey *survey = planner->survey;
+    bool *renamed = ARENA_ARRAY(planner->scratch, bool, survey->files.count);
+    for (size_t i = 0; i < survey->findings.count; i++) {
+        const Finding *finding = &survey->findings.items[i];
+        if ((finding->code != CODE_INVALID_FILENAME && finding->code != CODE_DUPLICATE_NAME) ||
+            finding->severity == SEVERITY_NOTE || finding->entry >= survey->files.count ||
+            renamed[finding->entry])
+            continue;
+        const File *file = &survey->files.items[finding->entry];
+        Step *step = planner_begin_for(planner, finding);
+        if (!step)
+            continue;
+        renamed[finding->entry] = true;
+        step->state = planner->options->rename ? STEP_PLANNED : STEP_ON_REQUEST;
+        const char *name = planner_fresh_name(planner, file->path);
+        const char *obstacle = file->confidence != CONFIDENCE_UNGRADED
+                                   ? "its other damage has to be mended first"
+                                   : rewrite_file(planner, file, name, false).obstacle;
+        if (obstacle && planner->options->rename)
+            planner_give_up(planner, step, "%s", obstacle);
+        else
+            planner_finish(planner, step, "rename it %s", name);
+    }
+}
