@@ -2,6 +2,7 @@
 #include "base/buffer.h"
 #include "base/text.h"
 #include "formats/container/lzhuf.h"
+#include "formats/container/lzw.h"
 #include "formats/container/reader.h"
 
 enum {
@@ -199,9 +200,6 @@ static Disk *read_td0(Arena *arena, Span file, const ReadOptions *options, Error
     (void)options;
     const uint8_t version = span_u8(file, HEADER_VERSION);
     const bool advanced = span_matches(file, 0, "td");
-    if (advanced && version < FIRST_LZHUF_VERSION)
-        return READER_FAIL(error, "it uses the old advanced compression of Teledisk 1 (LZW), "
-                                  "which is not supported");
     Parser parser = {.arena = arena,
                      .header = span_sub(file, 0, HEADER_SIZE),
                      .body = span_from(file, HEADER_SIZE),
@@ -209,7 +207,9 @@ static Disk *read_td0(Arena *arena, Span file, const ReadOptions *options, Error
                      .store = {.arena = arena}};
     for (uint32_t byte = 0; byte < COUNT_OF(parser.crc_table); byte++)
         parser.crc_table[byte] = crc_of_byte(byte);
-    if (advanced)
+    if (advanced && version < FIRST_LZHUF_VERSION)
+        parser.body = lzw_expand(arena, parser.body, READER_MAX_DATA);
+    else if (advanced)
         parser.body = lzhuf_expand(arena, parser.body, READER_MAX_DATA);
     fact_add(arena, &parser.disk->facts, "Creator", "Teledisk %d.%d, %s compression", version / 10,
              version % 10, advanced ? "advanced" : "normal");
