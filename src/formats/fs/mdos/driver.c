@@ -25,11 +25,12 @@ Stretch mdos_sector(const Volume *volume, uint32_t sector)
 {
     if (volume->disk->tracks)
         return disk_read(volume->disk, &volume->geometry, sector);
+    const MdosLayout *layout = mdos_layout(volume);
     const uint32_t place = place_in_dump(volume, sector);
-    if (place == UNKNOWN)
+    if (place == UNKNOWN || (layout->in_slot && place >= layout->room))
         return missing;
-    const uint64_t position = (mdos_layout(volume)->start + place) * MDOS_SECTOR_SIZE;
-    return disk_read_flat(volume->disk, position, MDOS_SECTOR_SIZE);
+    return disk_read_flat(volume->disk, (layout->start + place) * MDOS_SECTOR_SIZE,
+                          MDOS_SECTOR_SIZE);
 }
 
 static Stretch stretch(const Volume *volume, uint32_t unit, uint32_t offset)
@@ -53,9 +54,10 @@ static void report_truncation(Volume *volume)
     const uint32_t held = layout->room + layout->lacks_boot;
     if (volume->disk->tracks || layout->dump_sectors || held >= volume->unit_count)
         return;
-    Finding *finding = finding_add(volume->arena, &volume->findings, CODE_TRUNCATED,
-                                   "the image ends %s before the disk does",
-                                   text_count(volume->arena, volume->unit_count - held, "sector"));
+    Finding *finding =
+        finding_add(volume->arena, &volume->findings, CODE_TRUNCATED,
+                    "the %s ends %s before the disk does", layout->in_slot ? "slot" : "image",
+                    text_count(volume->arena, volume->unit_count - held, "sector"));
     finding->unit = held;
     if (held < MDOS_DATA_START || mdos_fat_has_chains(volume, held))
         finding->severity = SEVERITY_ERROR;
