@@ -29,10 +29,10 @@ static uint32_t slack_of(const Volume *volume, uint32_t size)
 Ending marks_ending(const Marks *marks, const Volume *volume, uint32_t unit, uint32_t size)
 {
     const uint32_t slack = slack_of(volume, size), padding = marks->of[unit].padding;
-    if (slack < TELLING_SLACK)
-        return ENDING_SILENT;
     if (padding < slack)
         return marks->padding_is_habit ? ENDING_WRONG : ENDING_SILENT;
+    if (slack < TELLING_SLACK)
+        return ENDING_SILENT;
     return padding <= slack + OWN_ZEROS && padding < volume->payload ? ENDING_EXACT : ENDING_BLANK;
 }
 

@@ -42,12 +42,16 @@ static bool is_more_than_chance(const Recovery *recovery, const Find *find)
     if (!volume->driver->links_in_units)
         return true;
     if (find->chain.end != CHAIN_COMPLETE)
-        return pieces->count >= 2 && pieces->items[0].bytes == volume->payload &&
-               pieces->items[1].bytes == volume->payload;
+        return pieces->count > 2 && pieces_size(pieces) == pieces->count * volume->payload;
     if (pieces->count > 1)
         return pieces->items[0].bytes == volume->payload || find->used || pieces->count > 2;
-    return volume->directory_lost || volume->entries.count == 0 || find->content.type ||
-           (find->used && find->number != 0 && find->number != UNKNOWN);
+    if (volume->directory_lost || find->content.type)
+        return true;
+    /* A lone unit is a file only among other files, and not in the midst of raw data. */
+    const uint32_t before = pieces->items[0].unit - 1;
+    return (find->used || volume->entries.count == 0) && before < volume->unit_count &&
+           (claims_holder(recovery->survey, before) != NO_FILE ||
+            recovery->survey->units[before].role != UNIT_DATA);
 }
 
 static const char *describe(const Recovery *recovery, Arena *arena, const Find *find)

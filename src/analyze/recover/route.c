@@ -1,20 +1,25 @@
 #include "analyze/recover/route.h"
 
+#include "content/seam.h"
+
 enum {
     COST_BROKEN_UP = 3,
     COST_BROKEN_UP_NEEDLESSLY = 14, /* the disk has always had room for it in one run */
     COST_SKIP_KNOWN = 1,            /* a file that may have been there at the time */
-    COST_SKIP_UNKNOWN = 5,          /* a file of which no entry is left */
-    COST_RESUME_UNMARKED = 5,       /* where nothing shows that the skipped file ended */
+    COST_SKIP_UNKNOWN = 8,          /* from a unit where nothing shows that a file began */
+    COST_RESUME_UNMARKED = 8,       /* where nothing shows that the skipped file ended */
+    COST_RESUME_UNLIKE = 5,         /* at most, in data that has nothing in common with its start */
     COST_TAKE_GUESSED = 6,
-    COST_PASS_FILE_END = 4,
-    COST_PASS_ENTRY_END = 10,
     COST_TAKE_UNWRITTEN = 12,
-    COST_ENDING_EXACT = -10,
-    COST_ENDING_BLANK = -3,
-    COST_ENDING_WRONG = 10,
+    COST_PASS_FILE_END = 6,
+    COST_PASS_ENTRY_END = 14,
+    COST_ENDING_EXACT = -12,
+    COST_ENDING_BLANK = 0,
+    COST_ENDING_WRONG = 16,
+    ALIKE = 25, /* a seam score */
     IMPOSSIBLE = 10000,
 
+    OPENING_UNITS = 4,
     MAX_CELLS = 1 << 20,
     CELLS_PER_UNIT = 256, /* of the budget */
 };
@@ -39,6 +44,8 @@ typedef struct Search {
     const Recovery *recovery;
     const Case *subject;
     uint32_t first, wanted, rows;
+    Span opening; /* the bytes of its first units */
+    Step *steps;  /* by row */
     Cell *cells; /* a row for each unit from `first`, a column for each count from 0 to `wanted` */
 } Search;
 
@@ -75,6 +82,19 @@ static int cost_of_passing(const Recovery *recovery, uint32_t unit)
     return marks_is_file_end(recovery->marks, recovery->volume, unit) ? COST_PASS_FILE_END : 0;
 }
 
+/* Of taking the unit after a skip. */
+static int cost_of_resuming(const Search *search, uint32_t unit, Standing before)
+{
+    const Volume *volume = search->recovery->volume;
+    const Mark *mark = &search->recovery->marks->of[unit];
+    if (before == STANDING_OPEN && mark[-1].padding < 2 && !mark->starts_entry)
+        return COST_RESUME_UNMARKED + COST_RESUME_UNLIKE;
+    uint8_t bytes[VOLUME_MAX_UNIT_SIZE];
+    volume_read(volume, unit, bytes);
+    const int likeness = (int)seam_score(search->opening, (Span){bytes, volume->payload});
+    return MAX(ALIKE - likeness, 0) * COST_RESUME_UNLIKE / ALIKE;
+}
+
 static Step step_at(const Search *search, uint32_t unit)
 {
     const Recovery *recovery = search->recovery;
@@ -82,19 +102,19 @@ static Step step_at(const Search *search, uint32_t unit)
     const Standing before = route_standing(recovery, search->subject, unit - 1);
     const Mark *mark = &recovery->marks->of[unit];
     const int passing = cost_of_passing(recovery, unit - 1);
+    if (!can_take(standing)) {
+        const int skip = standing == STANDING_TAKEN ? COST_SKIP_KNOWN : 0;
+        return (Step){{[TAKE] = {IMPOSSIBLE, passing + skip}, [SKIP] = {IMPOSSIBLE, 0}}};
+    }
 
-    int take = can_take(standing) ? mark->unwritten * COST_TAKE_UNWRITTEN : IMPOSSIBLE;
-    take += standing == STANDING_GUESSED && before != STANDING_GUESSED ? COST_TAKE_GUESSED : 0;
-    const bool marked = before != STANDING_OPEN || mark[-1].padding > 1 || mark->starts_entry;
-    int skip = standing == STANDING_BARRED || standing == STANDING_OLDER ? 0 : COST_SKIP_KNOWN;
-    if (standing == STANDING_OPEN && !mark->starts_entry)
-        skip = COST_SKIP_UNKNOWN;
-    const bool next_file = standing != before || mark->starts_entry || passing;
-    const int unwritten = standing == STANDING_OPEN && mark->unwritten ? IMPOSSIBLE : 0;
-
-    return (Step){{[TAKE] = {[TAKE] = take + passing, [SKIP] = skip + passing + unwritten},
-                   [SKIP] = {[TAKE] = take + (marked ? 0 : COST_RESUME_UNMARKED),
-                             [SKIP] = (next_file ? (skip + 1) / 2 : 0) + unwritten}}};
+    int take = standing == STANDING_GUESSED && before != standing ? COST_TAKE_GUESSED : 0;
+    take += mark->unwritten && !mark[-1].unwritten ? COST_TAKE_UNWRITTEN : 0;
+    const bool begins = mark->starts_entry || standing != before;
+    /* What has never been written has always been free, and would have been taken. */
+    const int skip = mark->unwritten ? COST_TAKE_UNWRITTEN : begins * COST_SKIP_KNOWN;
+    return (Step){
+        {[TAKE] = {passing + take, passing + skip + (begins ? 0 : COST_SKIP_UNKNOWN)},
+         [SKIP] = {take + cost_of_resuming(search, unit, before), skip}}};
 }
 
 static Cell *row_of(const Search *search, uint32_t row)
@@ -126,7 +146,7 @@ static void fill(Search *search, int limit)
         can_take(start) ? (start == STANDING_GUESSED) * COST_TAKE_GUESSED : IMPOSSIBLE;
 
     for (uint32_t at = 1; at < search->rows; at++) {
-        const Step step = step_at(search, search->first + at);
+        const Step step = search->steps[at] = step_at(search, search->first + at);
         const Cell *above = row;
         row = row_of(search, at);
         row[0] = unreached;
@@ -148,7 +168,7 @@ static UnitList trace_back(const Search *search, Arena *arena, uint32_t row)
     for (Move move = TAKE; row > 0; row--) {
         if (move == TAKE)
             units.items[--taken] = search->first + row;
-        const Step step = step_at(search, search->first + row);
+        const Step step = search->steps[row];
         const Cell from = row_of(search, row - 1)[taken];
         move = cost_via(from, &step, TAKE, move) <= cost_via(from, &step, SKIP, move) ? TAKE : SKIP;
     }
@@ -167,6 +187,20 @@ static int total_cost(const Search *search, uint32_t row)
            route_ending_cost(recovery, search->subject, search->first + row);
 }
 
+/* Every route starts with these. */
+static Span read_opening(const Search *search, Arena *arena)
+{
+    const Recovery *recovery = search->recovery;
+    PieceList pieces = {0};
+    uint32_t unit = search->first;
+    do
+        VEC_PUSH(arena, &pieces, (Piece){unit++, recovery->volume->payload});
+    while (pieces.count < MIN(search->wanted, OPENING_UNITS) &&
+           route_standing(recovery, search->subject, unit) == STANDING_OPEN &&
+           !recovery->marks->of[unit].starts_entry);
+    return survey_read(arena, recovery->survey, &pieces);
+}
+
 RouteList route_search(Recovery *recovery, Arena *arena, const Case *subject, int bound)
 {
     Search search = {recovery, subject, subject->entry->first,
@@ -176,8 +210,10 @@ RouteList route_search(Recovery *recovery, Arena *arena, const Case *subject, in
     RouteList routes = {0};
     if (search.rows < search.wanted || recovery->budget < 2 * cells / CELLS_PER_UNIT + search.rows)
         return routes;
-    claims_spend(recovery, cells / CELLS_PER_UNIT);
+    claims_spend(recovery, cells / CELLS_PER_UNIT + search.rows / 2);
     search.cells = ARENA_ARRAY(arena, Cell, cells);
+    search.steps = ARENA_ARRAY(arena, Step, search.rows);
+    search.opening = read_opening(&search, arena);
     fill(&search, bound - COST_ENDING_EXACT);
 
     while (routes.count < ROUTE_CHOICES) {

@@ -6,7 +6,8 @@ enum {
     COST_CONTENT_AGAINST = 8,
     COST_CONTENT_PLAUSIBLE = -3,
     COST_CONTENT_STRONG = -12,
-    SEARCH_BOUND = 24,
+    COST_OVERWRITTEN_OTHERWISE = 48,
+    SEARCH_BOUND = 60,
 };
 
 /* An erase that was interrupted leaves the chain in the map. */
@@ -79,19 +80,43 @@ static int content_cost(Recovery *recovery, const Case *subject, const PieceList
     return costs[case_judge(recovery, subject, pieces).support];
 }
 
+static bool is_one_run(const PieceList *pieces)
+{
+    return VEC_LAST(pieces)->unit - pieces->items[0].unit == pieces->count - 1;
+}
+
 static bool same_units(const PieceList *a, const PieceList *b)
 {
     return span_equal((Span){(const uint8_t *)a->items, a->count * sizeof(Piece)},
                       (Span){(const uint8_t *)b->items, b->count * sizeof(Piece)});
 }
 
+/*
+ * New files start where free space starts. So if a later file lies in the midst of this one, a
+ * third, of which no entry is left, had overwritten the head first and ended just before it.
+ */
+static int overwritten_cost(const Recovery *recovery, const Case *subject)
+{
+    const PieceList *pieces = &subject->pieces;
+    const Ending ending = ending_of(recovery, subject, pieces);
+    const int at_end =
+        ending <= ENDING_BLANK ? route_ending_cost(recovery, subject, VEC_LAST(pieces)->unit) : 0;
+    size_t open = 0;
+    while (open < pieces->count &&
+           route_standing(recovery, subject, pieces->items[open].unit) == STANDING_OPEN)
+        open++;
+    const bool unmarked = recovery->marks->padding_is_habit && open > 0 && open < pieces->count &&
+                          recovery->marks->of[pieces->items[open - 1].unit].padding < 2;
+    /* A file that is known to have been broken up may well have been broken up further. */
+    const bool broken_up = open == pieces->count && !is_one_run(pieces);
+    return (unmarked || broken_up ? COST_OVERWRITTEN_OTHERWISE : COST_OVERWRITTEN) + at_end;
+}
+
 /* Whether some route explains the disk better than that the plain reading was overwritten. */
 static bool take_detour(Recovery *recovery, Case *subject)
 {
     const PieceList straight = subject->pieces;
-    int best = COST_OVERWRITTEN;
-    if (ending_of(recovery, subject, &straight) <= ENDING_BLANK)
-        best += route_ending_cost(recovery, subject, VEC_LAST(&straight)->unit);
+    int best = overwritten_cost(recovery, subject);
 
     Arena *passing = arena_child(recovery->scratch);
     const RouteList routes = route_search(recovery, passing, subject, SEARCH_BOUND);
@@ -112,8 +137,7 @@ static void explain(Recovery *recovery, Case *subject, bool detour)
 {
     const PieceList *pieces = &subject->pieces;
     const char *units = survey_count_units(recovery->survey, pieces->count);
-    const bool one_run = VEC_LAST(pieces)->unit - pieces->items[0].unit == pieces->count - 1;
-    if (one_run)
+    if (is_one_run(pieces))
         subject->basis =
             arena_printf(recovery->scratch, "no later file claims its run of %s", units);
     else
@@ -133,6 +157,17 @@ static void explain(Recovery *recovery, Case *subject, bool detour)
         case_doubt(recovery, subject, "they may have come later and overwritten it instead");
 }
 
+/* Of a plain reading that nothing else claims. */
+static bool is_suspect(Recovery *recovery, const Case *subject)
+{
+    const PieceList *pieces = &subject->pieces;
+    const Ending ending = ending_of(recovery, subject, pieces);
+    if (ending == ENDING_EXACT && is_one_run(pieces))
+        return false;
+    return ending == ENDING_WRONG || !is_one_run(pieces) || find_file_end(recovery, pieces) ||
+           content_cost(recovery, subject, pieces) > 0;
+}
+
 void unchained_rebuild(Recovery *recovery, Case *subject)
 {
     const Entry *entry = subject->entry;
@@ -147,12 +182,10 @@ void unchained_rebuild(Recovery *recovery, Case *subject)
     const UnitList units = go_straight(recovery, subject, &clear);
     subject->pieces = pieces_from_units(recovery->arena, recovery->volume, units, entry->size);
 
-    const bool suspect = !clear || ending_of(recovery, subject, &subject->pieces) == ENDING_WRONG ||
-                         find_file_end(recovery, &subject->pieces) ||
-                         content_cost(recovery, subject, &subject->pieces) > 0;
+    const bool suspect = !clear || is_suspect(recovery, subject);
     const Standing start = route_standing(recovery, subject, entry->first);
     const bool detour = suspect && (start == STANDING_OPEN || start >= STANDING_GUESSED) &&
                         take_detour(recovery, subject);
     explain(recovery, subject, detour);
-    subject->guessed = (detour || suspect) && !subject->anchored;
+    subject->guessed = detour || (suspect && !subject->anchored);
 }

@@ -6,6 +6,8 @@ enum {
     LOAD_MARK = 0xFFFF,
     SEGMENT_HEAD = 4,
     TOKEN_REM = 0,
+    MAC65_MARK = 0xFEFE,
+    MAC65_HEADER = 4, /* the mark, and the size of what follows */
 };
 
 /* Where the segment at `at` ends, or 0 if there is no whole one. */
@@ -62,6 +64,21 @@ static bool measure_basic(Span bytes, Extent *extent)
     return true;
 }
 
+/* Its lines are framed as BASIC's are. */
+static bool measure_mac65(Span bytes, Extent *extent)
+{
+    const size_t size = span_le16(bytes, 2);
+    const AtariBasic source = {.lines = span_sub(bytes, MAC65_HEADER, size)};
+    if (span_le16(bytes, 0) != MAC65_MARK || size == MAC65_MARK)
+        return false;
+    size_t at = 0;
+    for (AtariLine line; atari_basic_next_line(&source, &at, &line);)
+        continue;
+    *extent = (Extent){at == size ? REACH_CHECKED : REACH_BROKEN, .size = MAC65_HEADER + at};
+    return at > 0;
+}
+
+const Form form_mac65 = {PLATFORM_ATARI, "MAC/65 source", "M65", "source lines", measure_mac65};
 const Form form_atari_load = {PLATFORM_ATARI, "Atari binary load file", "XEX", "load segments",
                               measure_load};
 const Form form_atari_basic = {PLATFORM_ATARI, "Atari BASIC program", "BAS", "BASIC lines",

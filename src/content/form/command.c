@@ -19,6 +19,7 @@ enum {
     /* About 6 calls in 10 land well in a real program, and 1 in 15 by chance. */
     HIT_WEIGHT = 3,
     CONVINCING = 8,
+    CHANCE_MISSES = 7, /* or more for each hit */
 };
 
 typedef struct Call {
@@ -97,7 +98,7 @@ static size_t find_rift(Span code, const Calls *calls, Landings all)
     for (size_t record = 1; record * CPM_RECORD < code.size; record++) {
         across.hits += change[record].hits;
         across.misses += change[record].misses;
-        if (weigh(across) < worst && weigh(all) - weigh(across) >= CONVINCING) {
+        if (weigh(across) < worst && across.hits * CHANCE_MISSES <= across.misses && weigh(all) - weigh(across) >= CONVINCING) {
             worst = weigh(across);
             rift = record * CPM_RECORD;
         }
@@ -122,6 +123,8 @@ static bool opens_well(Span code)
     static const uint8_t openings[] = {0x00, 0x01, 0x06, 0x0E, 0x11, 0x16, 0x18, 0x1E, 0x21, 0x2A,
                                        0x31, 0x3A, 0x3E, 0x97, 0xAF, 0xDB, 0xEB, 0xED, 0xF3};
     const uint8_t first = span_u8(code, 0);
+    if (first == OP_RET) /* CP/M 3 puts a header before a program with resident extensions */
+        return span_u8(code, 3) == OP_RET || span_u8(code, 3) == OP_JP || span_le16(code, 3) == 0;
     if (first == OP_JP || first == OP_CALL)
         return span_le16(code, 1) < ORIGIN + code.size;
     return memchr(openings, first, sizeof openings) != NULL;
@@ -140,7 +143,7 @@ bool command_begins(Span bytes)
 Judgement command_judge(Arena *arena, Span bytes, const ContentHint *hint)
 {
     const Span code = span_sub(bytes, 0, MEMORY_TOP - ORIGIN);
-    if (span_u8(code, 0) < 0x80 && prose_length(span_sub(code, 0, 8), hint) == 8 &&
+    if (span_u8(code, 0) < 0x80 && span_u8(code, 0) != OP_JR && prose_length(span_sub(code, 0, 8), hint) == 8 &&
         prose_begins(code, hint))
         return (Judgement){SUPPORT_AGAINST, "it is named as a program and begins as text", 0};
 

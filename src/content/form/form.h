@@ -41,6 +41,6 @@ const Form *form_find(Span bytes, Platform platform, Extent *extent);
 /* Whether the file's name ends in one of the types, which are given as "ASM MAC TXT". */
 bool form_name_has_type(const char *name, const char *types);
 
-extern const Form form_atari_load, form_atari_basic;
+extern const Form form_atari_load, form_atari_basic, form_mac65;
 extern const Form form_library, form_squeezed, form_crunched, form_arc;
 extern const Form form_intel_hex, form_relocatable, form_mbasic, form_amsdos, form_plus3dos;

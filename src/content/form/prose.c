@@ -114,7 +114,8 @@ Judgement prose_judge(Arena *arena, Span bytes, const ContentHint *hint)
     const bool marked = cpm && span_u8(bytes, length) == CPM_END_OF_TEXT;
     if (named_text && length < MIN(bytes.size, ENOUGH_TEXT) && !marked)
         return against(0, "it is named as text and does not begin as text");
-    if (!named_text && !prose_begins(bytes, hint))
+    /* Overlays open with a jump and a banner that ends as a text does. */
+    if (!named_text && ((cpm && span_u8(bytes, 0) >= 0x80) || !prose_begins(bytes, hint)))
         return (Judgement){.support = SUPPORT_NONE};
 
     if (cpm && (marked || length == bytes.size))
