@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/buffer.h"
 #include "formats/fs/cpm/diskdef.h"
 
 CpmFormat builder_cpm_format(Arena *arena, const char *name)
@@ -40,4 +41,24 @@ Builder *builder_cpm(Arena *arena, const char *name)
 {
     const CpmFormat format = builder_cpm_format(arena, name);
     return builder_cpm_start(arena, &format);
+}
+
+Disk *builder_cpm_tracks(const Builder *builder)
+{
+    Volume volume = *builder->probed;
+    volume.disk = disk_new_flat(builder->arena, "raw", builder_bytes(builder), 0);
+    Disk *disk = volume.driver->lay_tracks(&volume, builder->arena);
+    if (!disk) {
+        fprintf(stderr, "%s is not a floppy's format\n", volume.title);
+        abort();
+    }
+    return disk;
+}
+
+Span builder_cpm_text(Arena *arena, Random *random, size_t size)
+{
+    Buffer text = {.arena = arena};
+    buffer_add(&text, builder_prose(arena, random, size, "\r\n"));
+    buffer_fill(&text, CPM_END_OF_TEXT, CPM_RECORD - size % CPM_RECORD);
+    return buffer_span(&text);
 }

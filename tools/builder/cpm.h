@@ -14,3 +14,9 @@ NEVER_NULL Builder *builder_cpm_start(Arena *arena, const CpmFormat *format);
 
 /* The same, for a format of the table. */
 NEVER_NULL Builder *builder_cpm(Arena *arena, const char *name);
+
+/* The disk as it is now, with its physical tracks, for a container's writer. */
+NEVER_NULL Disk *builder_cpm_tracks(const Builder *builder);
+
+/* Prose as a CP/M editor saves it: CR LF, and end marks up to the end of the last record. */
+Span builder_cpm_text(Arena *arena, Random *random, size_t size);

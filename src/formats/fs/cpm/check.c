@@ -86,14 +86,6 @@ static void check_status(const Check *check, const CpmFile *file)
              offsetof(CpmSlot, status), file->user, "user number", true);
 }
 
-/* The most records that the slot's blocks can hold in its last extent. */
-static uint32_t records_by_blocks(const CpmSlot *slot, const CpmFormat *format)
-{
-    const uint32_t held = cpm_slot_span(slot, format) * (format->block_size / CPM_RECORD);
-    const uint32_t before = cpm_slot_extent(slot) % format->extents * CPM_EXTENT_RECORDS;
-    return MIN(held - MIN(held, before), CPM_EXTENT_RECORDS);
-}
-
 static void check_counts(const Check *check)
 {
     const CpmSlot *slot = slot_of(check);
@@ -113,11 +105,17 @@ static void check_counts(const Check *check)
     if (slot->rc > CPM_EXTENT_RECORDS)
         cure(check,
              report(check, SEVERITY_ERROR, "counts %u records in an extent of 128", slot->rc),
-             offsetof(CpmSlot, rc), records_by_blocks(slot, format), "record count", true);
+             offsetof(CpmSlot, rc), cpm_slot_record_count(slot, format), "record count", true);
     if (cpm_slot_span(slot, format) > cpm_blocks_per_slot(format))
         report(check, SEVERITY_WARNING, "has more than the %u block numbers that this format uses",
                cpm_blocks_per_slot(format));
-    else if (cpm_slot_span(slot, format) > cpm_slot_needs(slot, format))
+}
+
+static void check_last_slot(const Check *check)
+{
+    const CpmSlot *slot = slot_of(check);
+    const CpmFormat *format = check->directory->format;
+    if (cpm_slot_span(slot, format) > cpm_slot_needs(slot, format))
         report(check, SEVERITY_NOTE, "lists more blocks than its %s can fill",
                text_count(check->volume->arena, cpm_slot_records(slot, format), "record"));
 }
@@ -167,6 +165,8 @@ static void check_file(Check *check, const Entry *entry)
         check_counts(check);
         if (nth + 1 < file->slots.count)
             check_middle_slot(check);
+        else
+            check_last_slot(check);
         if (attributes_differ(slot_of(check), first))
             report(check, SEVERITY_NOTE, "has other attributes than the file's first slot");
     }

@@ -8,7 +8,7 @@
 #include "base/text.h"
 
 enum {
-    MAX_SECTORS = 4096,
+    MAX_SECTORS = 32768,
     MAX_TRACKS = 1 << 22,
     MAX_ID = 255,
 };
@@ -272,7 +272,7 @@ static const char *find_medium_fault(const Parse *parse)
     if (!is_size(format->sector_size, CPM_RECORD))
         return "seclen must be a power of two from 128 to 16384";
     if (format->sectors - 1 >= MAX_SECTORS)
-        return "sectrk must be from 1 to 4096";
+        return "sectrk must be from 1 to 32768";
     if (format->tracks - 1 >= MAX_TRACKS || (uint64_t)format->tracks * format->sectors > INT32_MAX)
         return "tracks is missing or too large";
     if (parse->skew_table.count && !skew_table_is_sound(parse))

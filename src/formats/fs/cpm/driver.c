@@ -10,8 +10,7 @@ static bool is_destroyed(const CpmDirectory *directory)
     uint32_t ruined = 0;
     for (uint32_t i = 0; i < directory->count; i++) {
         const CpmSlotKind kind = directory->kinds[i];
-        const bool is_entry = kind == SLOT_FILE || kind == SLOT_DELETED || kind == SLOT_STRAY;
-        if (is_entry && cpm_name_is_valid(&directory->slots[i]) &&
+        if (cpm_kind_is_entry(kind) && cpm_name_is_valid(&directory->slots[i]) &&
             directory->slots[i].ex <= CPM_EX_MASK)
             return false;
         ruined += kind == SLOT_JUNK || kind == SLOT_ZEROS;
@@ -84,9 +83,10 @@ static void describe_slot(Arena *arena, FieldList *fields, const CpmFormat *form
                           const CpmSlot *slot)
 {
     static const char *const names[] = {
-        [SLOT_FILE] = "entry",  [SLOT_DELETED] = "deleted entry", [SLOT_STRAY] = "hidden entry",
-        [SLOT_LABEL] = "label", [SLOT_STAMPS] = "time stamps",    [SLOT_PASSWORD] = "password",
-        [SLOT_JUNK] = "junk"};
+        [SLOT_FILE] = "entry",         [SLOT_DELETED] = "deleted entry",
+        [SLOT_STRAY] = "hidden entry", [SLOT_LABEL] = "label",
+        [SLOT_STAMPS] = "time stamps", [SLOT_PASSWORD] = "password",
+        [SLOT_MARK] = "system mark",   [SLOT_JUNK] = "junk"};
     const CpmSlotKind kind = cpm_slot_kind(slot, number);
     if (!names[kind])
         return;
@@ -96,7 +96,7 @@ static void describe_slot(Arena *arena, FieldList *fields, const CpmFormat *form
         field->value = label_of(arena, slot);
     } else if (kind == SLOT_PASSWORD) {
         field->value = cpm_name_text(arena, slot);
-    } else if (kind != SLOT_STAMPS && kind != SLOT_JUNK) {
+    } else if (cpm_kind_is_entry(kind)) {
         const uint32_t first = cpm_slot_block(slot, format, 0);
         field->value = describe_extent(arena, slot, format);
         field->leads_to = first && first < format->blocks ? first : NO_UNIT;

@@ -142,7 +142,7 @@ static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, cons
     if (format.os == OS_22 && (fit->has_label || fit->has_stamps))
         format.os = fit->has_label ? OS_3 : OS_P2DOS;
     format.reserved_blocks = MIN(format.reserved_blocks, fit->lowest);
- const char *caveat = cpmtools_caveat(&format, disk);
+    const char *caveat = cpmtools_caveat(&format, disk);
     const uint32_t first = format.boot_sectors / format.sectors;
     if (!caveat && cpm_raw_offset(&format, cpm_track_place(&format, first)) !=
                        format.offset + (uint64_t)first * cpm_track_bytes(&format))
@@ -151,7 +151,9 @@ static void add_diskdef(Arena *arena, CpmLayout *layout, const CpmFit *fit, cons
     if (caveat)
         fact_add(arena, &layout->facts, "In cpmtools", "this diskdef %s", caveat);
     else
-        VEC_PUSH(arena, &layout->facts, (Fact){"In cpmtools", "add -T raw,pcw720, so that libdsk does not guess the geometry"});
+        VEC_PUSH(
+            arena, &layout->facts,
+            (Fact){"In cpmtools", "add -T raw,pcw720, so that libdsk does not guess the geometry"});
 }
 
 void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, bool named)
@@ -159,7 +161,7 @@ void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, boo
     Arena *arena = volume->arena;
     const CpmFormat *format = &layout->format;
     const char *name = format->title ? format->title : format->name;
-    volume->title = choice->reading->searched ? "CP/M" : arena_printf(arena, "CP/M (%s)", name);
+    volume->title = choice->reading->searched ? "CP/M" : arena_printf(arena, "CP/M, %s", name);
     volume->evidence = tell_evidence(arena, choice, named);
 
     VEC_PUSH(arena, &layout->facts, (Fact){"Layout", describe_tracks(arena, format)});

@@ -12,7 +12,7 @@ enum {
 CpmSlotFit cpm_slot_fit(const CpmSlot *slot, const CpmFormat *format)
 {
     const uint32_t count = cpm_slot_span(slot, format);
-    if (count != cpm_slot_needs(slot, format))
+    if (slot->rc > CPM_EXTENT_RECORDS || count != cpm_slot_needs(slot, format))
         return FIT_WRONG;
     if (count == 0)
         return FIT_NO_BLOCKS;
@@ -54,13 +54,13 @@ static void count_live(CpmFit *fit, const CpmSlot *slot, const CpmFormat *format
     if (!cpm_name_is_printable(slot)) {
         /* Catalogue art, or a few small bytes in some program: no evidence either way. */
         fit->junk += verdict == FIT_WRONG || verdict == FIT_STRAINED;
-    } else if (verdict == FIT_NO_BLOCKS) {
+    } else if (verdict == FIT_NO_BLOCKS || cpm_has_type(slot, "BAD")) {
         fit->empty++;
     } else if (verdict == FIT_WRONG) {
         *(slot->ex > CPM_EX_MASK ? &fit->junk : &fit->wrong) += 1;
     } else if (cpm_block_set_claim(used, slot, format) && verdict == FIT_SOUND) {
         fit->live++;
- fit->lowest = MIN(fit->lowest, cpm_slot_block(slot, format, 0));
+        fit->lowest = MIN(fit->lowest, cpm_slot_block(slot, format, 0));
         fit->telling += cpm_slot_span(slot, format) > 1;
     } else {
         fit->strained++;
@@ -124,7 +124,9 @@ static uint32_t count_headless(const CpmDirectory *directory)
 
 CpmFit cpm_fit(const CpmDirectory *directory)
 {
-    CpmFit fit = {.lowest = UNKNOWN, .headless = count_headless(directory), .starts_late = starts_late(directory)};
+    CpmFit fit = {.lowest = UNKNOWN,
+                  .headless = count_headless(directory),
+                  .starts_late = starts_late(directory)};
     CpmBlockSet used;
     cpm_block_set_clear(&used, directory->format);
     for (uint32_t i = 0; i < directory->count; i++)

@@ -14,14 +14,14 @@ typedef enum CpmSlotFit {
 typedef struct CpmFit {
     uint32_t live, deleted; /* that are sound */
     uint32_t telling;       /* of those, with more than one block, which rules out other sizes */
-    uint32_t empty;         /* files with no blocks */
-    uint32_t strained;      /* live; or sound, but sharing a block */
-    uint32_t wrong;         /* live */
+    uint32_t empty; /* files with no blocks, and holders of bad ones, whose counts mean nothing */
+    uint32_t strained; /* live; or sound, but sharing a block */
+    uint32_t wrong;    /* live */
     uint32_t headless; /* live second slots, less the full first slots that they could follow */
-    uint32_t lowest; /* block in which a sound live slot starts */
- uint32_t free, special, zeros, junk;
+    uint32_t lowest;   /* block in which a sound live slot starts */
+    uint32_t free, special, zeros, junk;
     bool has_label, has_stamps;
- bool starts_late; /* with a whole record of slots that were never used */
+    bool starts_late; /* with a whole record of slots that were never used */
     int32_t score;
 } CpmFit;
 

@@ -87,7 +87,7 @@ static size_t collect_parts(const CpmDirectory *directory, Part *parts)
         uint8_t owner = slot->status;
         if (*kind == SLOT_STRAY && !adopt_stray(directory, slot, &owner))
             *kind = SLOT_JUNK;
-        if (*kind == SLOT_FILE || *kind == SLOT_DELETED || *kind == SLOT_STRAY)
+        if (cpm_kind_is_entry(*kind))
             parts[count++] =
                 (Part){cpm_slot_name(slot), owner, cpm_slot_index(slot, directory->format), i};
     }

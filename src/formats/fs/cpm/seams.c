@@ -12,9 +12,8 @@ enum {
     MAX_RECORDS = 16384, /* that one reading is judged by */
     MAX_RECORDS_IN_SLOT = 512,
     MAX_BLANKS_IN_SLOT = 10,
- SAMPLED_SECTORS = 2048,
+    SAMPLED_SECTORS = 2048,
     LEAST_MARGIN = 10,
-    END_OF_TEXT = 0x1A,
 };
 
 struct CpmVocabulary {
@@ -129,7 +128,7 @@ typedef struct Walk {
     CpmSeams *seams;
     const uint8_t *first, *last; /* records; NULL where they say nothing */
     uint64_t places;             /* a hash of where they lie in the store */
- uint32_t blanks;
+    uint32_t blanks;
 } Walk;
 
 static void mix(uint64_t *hash, uint64_t value)
@@ -146,7 +145,8 @@ static void visit_record(Walk *walk, const Stretch *part, uint32_t at, uint32_t 
     const uint8_t *record = span_has(part->data, at, CPM_RECORD) ? part->data.data + at : NULL;
     mix(&walk->places, record ? part->offset + at : 0);
     if (!record || is_uniform(record)) {
-        walk->blanks += !record || *record == CPM_FILLER || *record == cpm_stored(walk->format, CPM_FILLER);
+        walk->blanks +=
+            !record || *record == CPM_FILLER || *record == cpm_stored(walk->format, CPM_FILLER);
         record = NULL;
     }
     if (record && walk->last) {
@@ -186,7 +186,7 @@ static bool ends_as_text(const Walk *walk)
     if (!walk->first || !walk->last)
         return false;
     const size_t length = cpm_text_length(walk->last, format);
-    const uint8_t mark = cpm_stored(format, END_OF_TEXT);
+    const uint8_t mark = cpm_stored(format, CPM_END_OF_TEXT);
     return length > 0 && length < CPM_RECORD && walk->last[length] == mark &&
            (walk->first == walk->last || cpm_text_length(walk->first, format) == CPM_RECORD);
 }

@@ -58,7 +58,7 @@ static bool is_directory_record(const Search *search, const CpmFormat *format, u
     uint32_t junk = 0;
     for (uint32_t i = 0; i < CPM_SLOTS_IN_RECORD; i++) {
         const CpmSlotKind kind = cpm_slot_kind(&slots[i], i);
-        const bool is_file = kind == SLOT_FILE || kind == SLOT_DELETED || kind == SLOT_STRAY;
+        const bool is_file = cpm_kind_is_entry(kind);
         const bool named = is_file && cpm_name_is_printable(&slots[i]);
         entries += (named && slots[i].ex <= CPM_EX_MASK) || kind == SLOT_LABEL;
         junk += kind == SLOT_JUNK || (is_file && !named);
@@ -94,7 +94,7 @@ static Census take_census(Search *search, const CpmFormat *format, uint32_t star
         const CpmSlot *slot = &search->directory.slots[i];
         const CpmSlotKind kind = search->directory.kinds[i];
         census.junk += kind == SLOT_JUNK || kind == SLOT_ZEROS;
-        if (kind != SLOT_FILE && kind != SLOT_DELETED && kind != SLOT_STRAY)
+        if (!cpm_kind_is_entry(kind))
             continue;
         const CpmSlotFit fit = cpm_slot_fit(slot, format);
         census.wrong += fit == FIT_WRONG && kind == SLOT_FILE;

@@ -7,6 +7,10 @@ enum {
     DELETE_CHARACTER = 0x7F,
 };
 
+/* In the first slot, this keeps Lamac's CP/M from erasing the RAM disk at a cold start. */
+static const uint8_t lamac_ram_disk_mark[CPM_SLOT_SIZE] = {0x1F, [8] = 8, 9,  10, 11,
+                                                           12,   13,      14, 15};
+
 CpmName cpm_slot_name(const CpmSlot *slot)
 {
     CpmName name;
@@ -104,6 +108,8 @@ CpmSlotKind cpm_slot_kind(const CpmSlot *slot, uint32_t number)
         return slot->ex > CPM_EX_MASK || count_oddities(slot) ? SLOT_FREE : SLOT_DELETED;
     if (slot->status > CPM_MAX_USER)
         return kind_of_unowned(slot, number);
+    if (span_equal((Span){&slot->status, sizeof *slot}, SPAN_OF(lamac_ram_disk_mark)))
+        return SLOT_MARK;
     if (is_password(slot))
         return SLOT_PASSWORD;
     if (slot->name[0] == 0 && span_is_all((Span){&slot->status, sizeof *slot}, 0))

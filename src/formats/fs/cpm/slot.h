@@ -46,8 +46,14 @@ typedef enum CpmSlotKind {
     SLOT_LABEL,
     SLOT_STAMPS,
     SLOT_PASSWORD,
+    SLOT_MARK, /* a note that some system leaves for itself */
     SLOT_JUNK,
 } CpmSlotKind;
+
+static inline bool cpm_kind_is_entry(CpmSlotKind kind)
+{
+    return kind == SLOT_FILE || kind == SLOT_DELETED || kind == SLOT_STRAY;
+}
 
 typedef struct CpmDirectory {
     const CpmFormat *format;
@@ -92,24 +98,6 @@ static inline uint32_t cpm_slot_index(const CpmSlot *slot, const CpmFormat *form
     return cpm_slot_extent(slot) >> __builtin_ctz(format->extents);
 }
 
-static inline uint32_t cpm_slot_records(const CpmSlot *slot, const CpmFormat *format)
-{
-    return (cpm_slot_extent(slot) & (format->extents - 1)) * CPM_EXTENT_RECORDS +
-           MIN(slot->rc, CPM_EXTENT_RECORDS);
-}
-
-/* How many blocks those records take. */
-static inline uint32_t cpm_slot_needs(const CpmSlot *slot, const CpmFormat *format)
-{
-    const uint32_t bytes = cpm_slot_records(slot, format) * CPM_RECORD;
-    return (bytes + format->block_size - 1) >> __builtin_ctz(format->block_size);
-}
-
-static inline bool cpm_slot_is_full(const CpmSlot *slot, const CpmFormat *format)
-{
-    return cpm_slot_records(slot, format) == format->extents * CPM_EXTENT_RECORDS;
-}
-
 /* 0 means no block. */
 static inline uint32_t cpm_slot_block(const CpmSlot *slot, const CpmFormat *format, uint32_t nth)
 {
@@ -122,6 +110,38 @@ static inline uint32_t cpm_slot_span(const CpmSlot *slot, const CpmFormat *forma
 {
     const uint32_t bytes = (uint32_t)span_trim_end(SPAN_OF(slot->pointers), 0).size;
     return format->pointer_size == 1 ? bytes : (bytes + 1) / 2;
+}
+
+/* Of the slot's extents before its last. */
+static inline uint32_t cpm_slot_earlier_records(const CpmSlot *slot, const CpmFormat *format)
+{
+    return (cpm_slot_extent(slot) & (format->extents - 1)) * CPM_EXTENT_RECORDS;
+}
+
+/* RC; or where that is impossible, as many as the blocks can hold. */
+static inline uint32_t cpm_slot_record_count(const CpmSlot *slot, const CpmFormat *format)
+{
+    if (slot->rc <= CPM_EXTENT_RECORDS)
+        return slot->rc;
+    const uint32_t held = cpm_slot_span(slot, format) * (format->block_size / CPM_RECORD);
+    return MIN(held - MIN(held, cpm_slot_earlier_records(slot, format)), CPM_EXTENT_RECORDS);
+}
+
+static inline uint32_t cpm_slot_records(const CpmSlot *slot, const CpmFormat *format)
+{
+    return cpm_slot_earlier_records(slot, format) + cpm_slot_record_count(slot, format);
+}
+
+/* How many blocks those records take. */
+static inline uint32_t cpm_slot_needs(const CpmSlot *slot, const CpmFormat *format)
+{
+    const uint32_t bytes = cpm_slot_records(slot, format) * CPM_RECORD;
+    return (bytes + format->block_size - 1) >> __builtin_ctz(format->block_size);
+}
+
+static inline bool cpm_slot_is_full(const CpmSlot *slot, const CpmFormat *format)
+{
+    return cpm_slot_records(slot, format) == format->extents * CPM_EXTENT_RECORDS;
 }
 
 /* Writes a slot to a volume on a draft; or with `fix`, adds that write to the fix. */
