@@ -16,3 +16,12 @@ FROM images s JOIN image i ON i.id = s.image_id WHERE s.image_id = ?;
 
 -- name: host_file
 SELECT images, strays FROM host_file WHERE key = ? AND stamp = ?;
+
+-- name: baseline
+SELECT id, key, path, sha256 FROM image ORDER BY key;
+
+-- name: baseline_sectors
+SELECT sectors_sha256 FROM image WHERE id = ?;
+
+-- name: baseline_files
+SELECT volume, path, sha256 FROM files WHERE image_id = ? AND state = 'live' ORDER BY volume, file_id;

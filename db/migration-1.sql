@@ -107,7 +107,7 @@ CREATE TABLE finding (
     head      INTEGER,
     sector_id INTEGER
 );
-CREATE INDEX finding_of_image ON finding (image_id);
+CREATE INDEX finding_of_image ON finding (image_id, volume);
 
 -- What a person said of a finding. It belongs to the image's bytes and not to any row above, so it
 -- outlives a rescan, a move and a merge.

@@ -1,43 +1,15 @@
 #include "base/text.h"
+#include "cli/commands.h"
 #include "cli/sweep.h"
 #include "report/image_text.h"
-
-/* From the least pressing to the most. */
-typedef enum Advice {
-    ADVICE_NONE,
-    ADVICE_LIST,
-    ADVICE_INFO,
-    ADVICE_RECOVER,
-    ADVICE_REPAIR,
-} Advice;
 
 typedef struct Checker {
     Call *call;
     bool strict;
     int status;
-    Advice advice;
-    const char *advice_for; /* the first image that called for it */
+    bool lone;                 /* one image was named, so there is nothing to add up */
+    const char *first_damaged; /* or NULL */
 } Checker;
-
-static Advice advice_for(const Summary *summary)
-{
-    if (summary->verdict == VERDICT_DAMAGED)
-        return ADVICE_REPAIR;
-    if (summary->verdict == VERDICT_NO_FILESYSTEM)
-        return ADVICE_INFO;
-    return summary->deleted ? ADVICE_RECOVER : ADVICE_LIST;
-}
-
-static void suggest(const Checker *checker)
-{
-    static const char *const commands[][2] = {[ADVICE_LIST] = {"ls", ""},
-                                              [ADVICE_INFO] = {"info", ""},
-                                              [ADVICE_RECOVER] = {"recover", " -o recovered"},
-                                              [ADVICE_REPAIR] = {"repair", " --dry-run"}};
-    const char *const *command = commands[checker->advice];
-    page_suggest(checker->call->out, "%s %s%s", command[0],
-                 text_shell_word(checker->call->arena, checker->advice_for), command[1]);
-}
 
 static bool fails(const Checker *checker, const Summary *summary)
 {
@@ -56,15 +28,17 @@ static bool show(void *context, const Summary *summary, Image *image)
     }
     if (fails(checker, summary))
         checker->status |= EXIT_DAMAGE;
-    if (advice_for(summary) > checker->advice) {
-        checker->advice = advice_for(summary);
-        checker->advice_for = arena_strdup(call->arena, summary->name);
-    }
+    if (summary->verdict == VERDICT_DAMAGED && !checker->first_damaged)
+        checker->first_damaged = arena_strdup(call->arena, summary->name);
     if (call->json) {
         json_emit(call->out.stream, json_image(image, (FileFilter){0}));
     } else {
         text_image_summary(call->out, image);
         text_image_findings(call->out, image);
+        checker->lone =
+            call->operands.count == 1 && strcmp(summary->name, call->operands.items[0]) == 0;
+        if (checker->lone)
+            text_suggest_next(call->out, image);
     }
     return !ferror(call->out.stream);
 }
@@ -79,13 +53,13 @@ static int run(Call *call)
     if (scan.totals.images == 0 && call->operands.count)
         return call_fail(call, "no disk image was found in %s",
                          call->operands.count == 1 ? call->operands.items[0] : "these paths");
-    if (call->json)
+    if (call->json || checker.lone)
         return checker.status;
-    const bool several = scan.totals.images != 1 || scan.totals.skipped;
-    if (several)
+    if (scan.totals.images != 1 || scan.totals.skipped)
         sweep_print_totals(call, &scan.totals);
-    if (checker.advice > (several ? ADVICE_INFO : ADVICE_NONE))
-        suggest(&checker);
+    if (checker.first_damaged)
+        page_suggest(call->out, "repair %s --dry-run",
+                     text_shell_word(call->arena, checker.first_damaged));
     return checker.status;
 }
 

@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "cli/commands.h"
 #include "cli/sweep.h"
 #include "report/image_text.h"
 

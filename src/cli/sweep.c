@@ -1,9 +1,9 @@
 #include "cli/sweep.h"
 
 #include <signal.h>
-#include <unistd.h>
 
 #include "base/text.h"
+#include "report/archive/report.h"
 
 static atomic_bool interrupted;
 static volatile sig_atomic_t caught;
@@ -24,25 +24,21 @@ static void catch_signal(int number)
         sigaction(number, &action, NULL);
 }
 
-Progress sweep_progress(const Call *call)
-{
-    return isatty(STDERR_FILENO) ? call_progress(call) : (Progress){0};
-}
-
 static int record_scan(Call *call, Arena *arena, const char *path, Scan *scan)
 {
     Error error;
     for (size_t i = 0; i < call->operands.count; i++)
         if (output_same_file(path, call->operands.items[i]) && !store_is_database(arena, path))
-            return call_fail(call, "%s is an input, which is never written to; give --db another name",
-                             path);
+            return call_fail(
+                call, "%s is an input, which is never written to; give --db another name", path);
     scan->store = store_open(arena, path, call->command->name, &error);
     if (!scan->store)
         return call_fail(call, "%s", error.text);
     catch_signal(SIGINT);
     catch_signal(SIGTERM);
     scan->cancel = &interrupted;
-    const bool done = scan_run(scan, &error) && (scan->stopped || store_finish(scan->store, &error));
+    const bool done =
+        scan_run(scan, &error) && (scan->stopped || store_finish(scan->store, &error));
     call_clear_progress(call);
     return done ? EXIT_CLEAN : call_fail(call, "%s", error.text);
 }
@@ -53,7 +49,7 @@ int sweep_run(Call *call, Scan *scan)
     scan->examine = call->examine;
     scan->examine.depth = DEPTH_FINDINGS;
     scan->hashed = call->json;
-    scan->progress = sweep_progress(call);
+    scan->progress = call_progress(call);
     const char *path = call_value(call, "db");
     if (!path) {
         Error error;
@@ -75,17 +71,7 @@ int sweep_run(Call *call, Scan *scan)
 
 void sweep_print_totals(const Call *call, const ScanTotals *totals)
 {
-    static const char *const words[] = {"clean", "damaged", "with no file system", "unreadable"};
-    const char *separator = ": ";
-    page_print(call->out, TONE_STRONG, "%s", text_count(call->arena, totals->images, "image"));
-    for (Verdict verdict = VERDICT_CLEAN; verdict <= VERDICT_UNREADABLE; verdict++) {
-        if (totals->verdicts[verdict] == 0)
-            continue;
-        page_print(call->out, TONE_PLAIN, "%s", separator);
-        page_print(call->out, tone_of_verdict(verdict), "%zu %s", totals->verdicts[verdict],
-                   words[verdict]);
-        separator = ", ";
-    }
+    report_verdict_counts(call->out, call->arena, totals->verdicts);
     if (totals->unchanged)
         page_print(call->out, TONE_FAINT, "; %zu unchanged", totals->unchanged);
     if (totals->skipped)

@@ -12,6 +12,3 @@ int sweep_run(Call *call, Scan *scan);
 
 /* "12 images: 10 clean, 2 damaged; 3 other files skipped". */
 void sweep_print_totals(const Call *call, const ScanTotals *totals);
-
-/* The call's progress bar if there is a terminal to show it on, since it costs a count of files. */
-Progress sweep_progress(const Call *call);

@@ -108,7 +108,8 @@ static void examine(void *context)
     const Found *found = &job->found;
     Image *image = found->error ? image_unreadable(job->arena, found->source.name, found->error)
                                 : image_examine(job->arena, &found->source, &job->options);
-    job->result = (BatchResult){&job->parcel->file, image, image->not_an_image && !found->named, NULL};
+    job->result =
+        (BatchResult){&job->parcel->file, image, image->not_an_image && !found->named, NULL};
     if (batch->prepare)
         job->result.prepared = batch->prepare(batch->context, &job->result, job->typist);
 }
@@ -145,7 +146,8 @@ static bool show_and_keep_going(void *context, const char *noun, uint64_t done, 
 
 /* The queue, with the lock held. */
 
-/* The front parcel may always go on, or the others could fill the queue and wait for it for ever. */
+/* The front parcel may always go on, or the others could fill the queue and wait for it for ever.
+ */
 static Parcel *find_work(const Run *run)
 {
     const bool room = run->jobs < run->workers ||

@@ -12,7 +12,8 @@ typedef struct BatchFile {
     Arena *arena; /* for `consider` and `conclude` */
     WalkItem item;
     bool unwanted; /* set by `consider`: it is not even opened */
-    Table settled; /* filled by `consider`: members to pass over, as "!NAME", with any value but 0 */
+    Table
+        settled; /* filled by `consider`: members to pass over, as "!NAME", with any value but 0 */
     void *user;
 } BatchFile;
 
@@ -24,7 +25,7 @@ typedef struct BatchResult {
 } BatchResult;
 
 typedef struct Batch {
-    StringList paths; /* images, archives, and folders to walk */
+    StringList paths;          /* images, archives, and folders to walk */
     ExamineOptions examine;    /* its `read.jobs` is the number of threads */
     Progress progress;         /* called on the calling thread */
     const atomic_bool *cancel; /* or NULL; a signal handler or another thread may set it */

@@ -37,10 +37,10 @@ static bool store_is_well(Scanner *scanner)
 static const char *describe_settings(Arena *arena, const ExamineOptions *options)
 {
     const ProbeOptions *probe = &options->probe;
-    const char *all =
-        arena_printf(arena, "%s %s %" PRIx64 " %d %d %u", probe->filesystem ? probe->filesystem : "",
-                     probe->diskdef ? probe->diskdef : "", hash_quick(probe->diskdefs),
-                     options->read.correct, options->one_volume, options->volume);
+    const char *all = arena_printf(
+        arena, "%s %s %" PRIx64 " %d %d %u", probe->filesystem ? probe->filesystem : "",
+        probe->diskdef ? probe->diskdef : "", hash_quick(probe->diskdefs), options->read.correct,
+        options->one_volume, options->volume);
     return arena_printf(arena, "%s %s", E5RESCUE_VERSION, hash_crc32(span_text(all)).hex);
 }
 
@@ -57,7 +57,8 @@ static void recall(Scanner *scanner, BatchFile *file, Visit *visit)
     const LedgerEntryList entries = ledger_within(store, file->arena, visit->key);
     for (size_t i = 0; i < entries.count; i++) {
         const LedgerEntry *entry = &entries.items[i];
-        const bool same = !scanner->scan->rescan && !entry->fresh && strcmp(entry->stamp, visit->stamp) == 0;
+        const bool same =
+            !scanner->scan->rescan && !entry->fresh && strcmp(entry->stamp, visit->stamp) == 0;
         /* What lies in a folder that cannot be listed is not known to be gone. */
         if (same || file->item.error)
             *table_at(&scanner->kept, id_bytes(&entry->id)) = 1;

@@ -43,10 +43,10 @@ Summary summary_of_image(Arena *arena, const Image *image)
     return summary;
 }
 
-static Verdict verdict_of(Row row)
+Verdict catalog_verdict(const char *name)
 {
     Verdict verdict = VERDICT_CLEAN;
-    while (verdict < VERDICT_UNREADABLE && !row_is(row, "verdict", verdict_name(verdict)))
+    while (verdict < VERDICT_UNREADABLE && strcmp(name, verdict_name(verdict)) != 0)
         verdict++;
     return verdict;
 }
@@ -58,7 +58,7 @@ Summary catalog_summary(Store *store, Arena *arena, int64_t image_id)
     const Summary found = {
         .name = row_words(row, "key"),
         .shown = row_words(row, "image"),
-        .verdict = verdict_of(row),
+        .verdict = catalog_verdict(row_words(row, "verdict")),
         .error = row_text(row, "error"),
         .container = row_text(row, "container"),
         .filesystem = row_text(row, row_has(row, "filesystem") ? "filesystem" : "other_system"),

@@ -22,6 +22,9 @@ typedef VEC(Summary) SummaryList;
 Summary summary_of_image(Arena *arena, const Image *image);
 Summary summary_copy(Arena *arena, const Summary *summary);
 
+/* The opposite of verdict_name. Any other name is VERDICT_UNREADABLE. */
+Verdict catalog_verdict(const char *name);
+
 /* A failure is left for store_check. */
 Summary catalog_summary(Store *store, Arena *arena, int64_t image_id);
 

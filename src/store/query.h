@@ -26,7 +26,8 @@ typedef struct Values {
     size_t count;
 } Values;
 
-#define VALUES(...) ((Values){(const Value[]){__VA_ARGS__}, COUNT_OF(((const Value[]){__VA_ARGS__}))})
+#define VALUES(...)                                                                                \
+    ((Values){(const Value[]){__VA_ARGS__}, COUNT_OF(((const Value[]){__VA_ARGS__}))})
 #define NO_VALUES ((Values){NULL, 0})
 
 static inline Value value_number_if(bool known, int64_t number)
@@ -79,8 +80,8 @@ void store_begin(Store *store);
 bool store_commit(Store *store, Error *error);
 
 Value row_value(Row row, const char *column);
-const char *row_text(Row row, const char *column); /* NULL unless it is text or a key */
+const char *row_text(Row row, const char *column);             /* NULL unless it is text or a key */
 NEVER_NULL const char *row_words(Row row, const char *column); /* "" in place of NULL */
-int64_t row_number(Row row, const char *column);   /* 0 unless it is a number */
+int64_t row_number(Row row, const char *column);               /* 0 unless it is a number */
 bool row_has(Row row, const char *column);
 bool row_is(Row row, const char *column, const char *text);

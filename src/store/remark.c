@@ -12,11 +12,10 @@ StringList remark_identities(Arena *arena, const Survey *survey, const FindingLi
     Table repeats = {.arena = arena};
     for (size_t i = 0; i < findings->count; i++) {
         const Finding *finding = &findings->items[i];
-        const char *place =
-            arena_printf(arena, "%" PRId64 ":%s:%" PRId64 ":%s",
-                         survey ? (int64_t)survey->volume->index : -1, code_info(finding->code)->name,
-                         finding->unit == NO_UNIT ? -1 : (int64_t)finding->unit,
-                         finding->path ? finding->path : "");
+        const char *place = arena_printf(
+            arena, "%" PRId64 ":%s:%" PRId64 ":%s", survey ? (int64_t)survey->volume->index : -1,
+            code_info(finding->code)->name, finding->unit == NO_UNIT ? -1 : (int64_t)finding->unit,
+            finding->path ? finding->path : "");
         const uint64_t nth = (*table_at(&repeats, span_text(place)))++;
         VEC_PUSH(arena, &identities, arena_printf(arena, "%s:%" PRIu64, place, nth));
     }
