@@ -86,6 +86,17 @@ static void a_file_of_definitions_joins_the_table(void **state)
     assert_string_equal(image->surveys.items[0]->volume->title, "CP/M, mine");
 }
 
+static void definitions_that_do_not_help_are_reported(void **state)
+{
+    Builder *builder = builder_cpm(*state, "ibm-3740");
+    cpm_fill(builder, &(Random){1}, 40);
+    const Span disk = builder_bytes(builder);
+    const ProbeOptions empty = {.diskdefs = SPAN_LITERAL("seclen 128\n")};
+    assert_contains(cpm_examine(*state, disk, &empty)->error, "no line that starts with 'diskdef'");
+    const Image *misread = cpm_examine(*state, disk, &(ProbeOptions){.diskdef = "kpiv"});
+    assert_contains(find_finding(misread, CODE_UNSURE_FORMAT)->message, "does not fit");
+}
+
 /* The parameters are the manual's, and owe nothing to our table. */
 static void cpmtools_disks_in_lamacs_parameters_read_back(void **state)
 {
@@ -151,6 +162,7 @@ int main(void)
         TEST(a_bad_definition_is_refused_with_its_cause),
         TEST(all_of_debians_definitions_are_read),
         TEST(a_file_of_definitions_joins_the_table),
+        TEST(definitions_that_do_not_help_are_reported),
         TEST(cpmtools_disks_in_lamacs_parameters_read_back),
         TEST(cpmtools_accepts_our_disks_with_the_printed_diskdef),
     };

@@ -34,7 +34,8 @@ static inline const CpmSlot *cpm_file_slot(const CpmFile *file, size_t nth)
     return &file->directory->slots[file->slots.items[nth]];
 }
 
-/* group.c: live and deleted files, in the order of their first slots. May demote stray slots. */
+/* group.c: live and deleted files, in the order of their first slots. A stray slot that can be no
+ * file's becomes junk. */
 CpmFileList cpm_group_files(Arena *arena, const CpmDirectory *directory);
 
 /* entries.c */

@@ -160,6 +160,7 @@ void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, boo
 {
     Arena *arena = volume->arena;
     const CpmFormat *format = &layout->format;
+    const CpmFit *fit = &choice->reading->fit;
     const char *name = format->title ? format->title : format->name;
     volume->title = choice->reading->searched ? "CP/M" : arena_printf(arena, "CP/M, %s", name);
     volume->evidence = tell_evidence(arena, choice, named);
@@ -170,7 +171,7 @@ void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, boo
              format->extents - 1);
     if (!named)
         VEC_PUSH(arena, &layout->facts, (Fact){"Runner-up", tell_runner_up(arena, choice)});
-    add_diskdef(arena, layout, &choice->reading->fit, volume->disk);
+    add_diskdef(arena, layout, fit, volume->disk);
 
     if (choice->unsettled && choice->runner_up)
         layout->doubt = arena_printf(
@@ -178,4 +179,7 @@ void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, boo
             describe_rival(arena, format), describe_rival(arena, &choice->runner_up->format));
     else if (choice->unsettled)
         layout->doubt = "only the geometry speaks for this format";
+    else if (named && fit->wrong + fit->junk / CPM_SLOTS_IN_RECORD > cpm_fit_sound(fit))
+        layout->doubt = "most of the directory does not fit the format that --diskdef names; make "
+                        "sure of it before any repair";
 }

@@ -111,8 +111,30 @@ static CpmChoice detect(Probe *probe, CpmDetection *detection)
     return choice;
 }
 
+/* A file of definitions that was given in vain must not pass in silence. */
+static bool vet_diskdefs(Probe *probe, Arena *scratch)
+{
+    CpmDiskdefs diskdefs = cpm_diskdefs_open(scratch, probe->options->diskdefs);
+    const char *fault = NULL;
+    bool any_usable = false;
+    for (CpmDiskdef diskdef; cpm_diskdefs_next(&diskdefs, &diskdef);) {
+        any_usable |= !diskdef.fault;
+        if (diskdef.fault && !fault)
+            fault = arena_printf(probe->arena, "the diskdef %s cannot be used: %s",
+                                 diskdef.format.name, diskdef.fault);
+    }
+    if (!any_usable)
+        probe->refusal =
+            fault ? fault : "the --diskdefs file has no line that starts with 'diskdef'";
+    else if (fault)
+        fact_add(probe->arena, &probe->facts, "Passed over", "%s", fault);
+    return any_usable;
+}
+
 static Grade probe_unnamed(Probe *probe, CpmDetection *detection)
 {
+    if (probe->options->diskdefs.size && !vet_diskdefs(probe, detection->arena))
+        return GRADE_NO;
     const CpmChoice choice = detect(probe, detection);
     if (!choice.reading)
         return GRADE_NO;

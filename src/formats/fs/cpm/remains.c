@@ -7,6 +7,7 @@
 enum {
     SAMPLED_BYTES = 512 << 10,
     ENOUGH_TEXT_RECORDS = 8,
+    WEIGHT_OF_PROOF = 100,
 };
 
 typedef struct Signs {
@@ -26,9 +27,24 @@ static bool is_blank(Span sector, const CpmFormat *format)
     return span_is_all(sector, cpm_stored(format, CPM_FILLER));
 }
 
+/* An MZ-800 keeps the system in a file, but its boot record gives the name. */
+static bool boot_record_names_cpm(const Disk *disk, const CpmFormat *format)
+{
+    if (!format->odd_count)
+        return false;
+    const CpmPlace place = format->odd[0].place;
+    const Stretch record =
+        disk->tracks
+            ? disk_read_sector(disk, disk_find(disk, place.cyl, place.head, 1), CPM_SLOT_SIZE)
+            : disk_read_flat(disk, cpm_raw_offset(format, place), CPM_SLOT_SIZE);
+    return cpm_boot_record(record.data) &&
+           (holds(record.data, "CP/M") || holds(record.data, "\xBC\xAF\xD0\xB2"));
+}
+
 static void look_at_boot_tracks(const Disk *disk, const CpmFormat *format, Signs *signs)
 {
     signs->blank_boot = true;
+    signs->has_system = boot_record_names_cpm(disk, format);
     for (uint32_t i = 0; i < MIN(format->boot_sectors, SAMPLED_BYTES / format->sector_size); i++) {
         const Span sector = cpm_read_sector(format, disk, i).data;
         signs->blank_boot &= span_is_all(sector, span_u8(sector, 0));
@@ -101,7 +117,8 @@ static const char *find_proof(const CpmReading *reading, const Signs *signs)
             return "the directory is empty, and old data lies where this format would put it";
         return NULL;
     }
-    if (signs->has_system && skew_agrees && (signs->has_text || signs->wiped_directory))
+    if (signs->has_system && skew_agrees &&
+        (is_signed || signs->has_text || signs->wiped_directory))
         return "the directory is destroyed, but the boot tracks hold CP/M";
     if (signs->skew_shows && signs->has_text)
         return "the directory is destroyed, but CP/M text runs on in this format's sector order";
@@ -112,7 +129,7 @@ static const char *find_proof(const CpmReading *reading, const Signs *signs)
 
 static uint32_t weigh(const CpmReading *reading, const Signs *signs)
 {
-    return 1 + 8U * (reading->match == MATCH_SIGNED) + 4U * signs->blank_directory +
+    return 8U * (reading->match == MATCH_SIGNED) + 4U * signs->blank_directory +
            2U * signs->skew_shows + signs->data_starts_at_once + signs->wiped_directory;
 }
 
@@ -132,20 +149,20 @@ CpmChoice cpm_choose_by_remains(CpmDetection *detection, bool insist)
         const CpmReading *reading = &detection->rejects.items[i];
         const Signs signs = read_signs(detection, reading);
         const char *proof = find_proof(reading, &signs);
-        const uint32_t weight = proof ? weigh(reading, &signs) : 0;
+        if (!proof && !insist)
+            continue;
+        const uint32_t weight = (proof ? WEIGHT_OF_PROOF : 1) + weigh(reading, &signs);
         if (weight > best) {
-            choice = (CpmChoice){.reading = reading, .remains = proof};
+            choice = (CpmChoice){.reading = reading,
+                                 .unsettled = !proof,
+                                 .remains = proof ? proof : "nothing else shows that it is CP/M"};
             best = weight;
-        } else if (proof && weight == best && signs.has_data &&
+        } else if (weight == best && signs.has_data &&
                    lays_blocks_elsewhere(detection->medium.disk, &reading->format,
                                          &choice.reading->format)) {
             choice.runner_up = reading;
             choice.unsettled = true;
         }
     }
-    if (!choice.reading && insist && detection->rejects.count)
-        return (CpmChoice){.reading = detection->rejects.items,
-                           .unsettled = true,
-                           .remains = "nothing else shows that it is CP/M"};
     return choice;
 }

@@ -18,7 +18,7 @@ enum {
     ENOUGH_TELLING_ENTRIES = 3,
     MAX_BLOCKINGS = 25, /* 15 with byte pointers and 10 with words */
     MAX_READINGS = 4000,
-    WORK_LIMIT = 12000000, /* slots looked at, which keeps any input well under a second */
+    WORK_LIMIT = 5000000, /* slots looked at, which keeps any input well under a second */
 };
 
 typedef struct Search {
