@@ -115,6 +115,11 @@ static bool is_data_mark(uint8_t mark)
     return mark >= FIELD_MARK_DELETED && mark <= FIELD_MARK_DATA;
 }
 
+static bool is_gap_byte(uint8_t byte)
+{
+    return byte == 0x4E || byte == 0xFF;
+}
+
 static Read read_bytes(CellReader reader, Encoding encoding, uint8_t *bytes, uint8_t *faulty,
                        size_t size)
 {
@@ -130,6 +135,7 @@ static Read read_bytes(CellReader reader, Encoding encoding, uint8_t *bytes, uin
     }
     Read read = {
         .bytes = {bytes, count}, .faulty = faulty, .faults = faults, .whole = count == size};
+    read.in_step = take_cells(&reader, &cells) && is_gap_byte(data_bits(cells));
     read.passes = read.whole && field_crc(encoding, read.bytes) == 0;
     return read;
 }

@@ -31,6 +31,7 @@ typedef struct Read {
     const uint8_t *faulty; /* for each byte, whether its clock cells break the encoding's rule */
     uint32_t faults;       /* how many do */
     bool whole;            /* the flux did not end first */
+    bool in_step;          /* a gap byte follows, so no cell can have been gained or lost */
     bool passes;           /* its CRC */
     Step step;
     Sync sync;

@@ -6,15 +6,40 @@ enum {
     DENSEST_INTERVAL = 1000, /* extra-high density; what is denser is noise */
 };
 
+void *flux_array(Arena *arena, size_t count, size_t size)
+{
+    void *array = reallocarray(NULL, MAX(count, 1), size);
+    if (!array)
+        arena_exhausted(arena);
+    arena_defer(arena, free, array);
+    return array;
+}
+
 Flux flux_load(Arena *arena, const FluxSource *source, uint64_t duration)
 {
     const size_t room =
         (size_t)MIN(MIN(source->bound, FLUX_MAX_COUNT), duration / DENSEST_INTERVAL);
-    Flux flux = {.intervals = ARENA_ARRAY(arena, uint32_t, room)};
+    Flux flux = {.intervals = flux_array(arena, room, sizeof(uint32_t))};
     source->load(source->context, room, duration, &flux);
     if (flux.count == FLUX_MAX_COUNT)
         flux.fault = "is too long to be read to its end";
     return flux;
+}
+
+uint64_t flux_sum(const uint32_t *intervals, size_t count)
+{
+    /* In blocks of a fixed length, which compilers vectorise. */
+    enum {
+        BLOCK = 32
+    };
+    uint64_t sum = 0;
+    size_t at = 0;
+    for (; at + BLOCK <= count; at += BLOCK)
+        for (size_t i = 0; i < BLOCK; i++)
+            sum += intervals[at + i];
+    for (; at < count; at++)
+        sum += intervals[at];
+    return sum;
 }
 
 Flux flux_head(const Flux *flux, uint64_t duration)

@@ -45,8 +45,14 @@ typedef struct FluxSource {
     void (*load)(const void *context, size_t room, uint64_t duration, Flux *flux);
 } FluxSource;
 
+/* Like arena_array, but not zeroed: for arrays so long that zeroing them would show. */
+NEVER_NULL void *flux_array(Arena *arena, size_t count, size_t size);
+
 /* About the first `duration` of the track, or FLUX_ALL. The rest of the source is not touched. */
 Flux flux_load(Arena *arena, const FluxSource *source, uint64_t duration);
+
+/* How long some intervals last. */
+uint64_t flux_sum(const uint32_t *intervals, size_t count);
 
 /* A view of the first `duration`. */
 Flux flux_head(const Flux *flux, uint64_t duration);

@@ -24,7 +24,8 @@ enum {
     DEFAULT_CLOCK = 24027429, /* Hz */
     SLOWEST_CLOCK = 1000000,
     FASTEST_CLOCK = 1000000000,
-    TICK_BITS = 16, /* a tick's length is in fixed point */
+    BATCH = 64, /* codes taken at once: a loop of fixed length is one that compilers vectorise */
+    TICK_BITS = 14, /* a tick's length is in fixed point */
 };
 
 typedef struct Stream {
@@ -135,19 +136,38 @@ static bool read_code(Stream *stream, uint64_t *ticks)
     return stream->at <= stream->bytes.size;
 }
 
-/* Nearly all of a stream is one-byte intervals. Takes up to `most` of them. */
-static void read_short_codes(Stream *stream, size_t most, Flux *flux)
+/* Nearly all of a stream is one-byte intervals. Takes a batch of them, if that is what comes next.
+ */
+static bool read_short_codes(Stream *stream, uint32_t *intervals, uint64_t *time)
 {
-    const Span codes = span_sub(stream->bytes, stream->at, stream->overflow ? 0 : most);
-    uint32_t *intervals = flux->intervals + flux->count;
-    const uint64_t tick = stream->tick;
-    uint64_t time = 0;
-    size_t count = 0;
-    for (; count < codes.size && codes.data[count] > OUT_OF_BAND; count++)
-        time += intervals[count] = (uint32_t)(codes.data[count] * tick >> TICK_BITS);
-    stream->at += count;
-    flux->count += count;
-    flux->duration += time;
+    uint8_t codes[BATCH];
+    if (stream->overflow || !span_has(stream->bytes, stream->at, sizeof codes))
+        return false;
+    memcpy(codes, stream->bytes.data + stream->at, sizeof codes);
+    uint8_t least = UINT8_MAX;
+    for (size_t i = 0; i < BATCH; i++)
+        least = MIN(least, codes[i]);
+    if (least <= OUT_OF_BAND)
+        return false;
+    const uint32_t tick = (uint32_t)stream->tick;
+    uint32_t sum = 0;
+    for (size_t i = 0; i < BATCH; i++)
+        sum += intervals[i] = codes[i] * tick >> TICK_BITS;
+    stream->at += BATCH;
+    *time += sum;
+    return true;
+}
+
+/* Takes at least one code, and adds to `time`. Returns how many intervals it gave, up to `room`. */
+static size_t read_some(Stream *stream, uint32_t *intervals, size_t room, uint64_t *time)
+{
+    if (room >= BATCH && read_short_codes(stream, intervals, time))
+        return BATCH;
+    uint64_t ticks;
+    if (!read_code(stream, &ticks))
+        return 0;
+    *time += intervals[0] = time_of(stream, ticks);
+    return 1;
 }
 
 /* How long into the stream a position is. A pulse's block may come well before or after it. */
@@ -155,26 +175,21 @@ static uint64_t time_at(Span bytes, uint32_t position)
 {
     Stream stream = stream_start(bytes);
     uint64_t time = 0;
-    uint64_t ticks;
-    while (stream.at < bytes.size && stream.at - stream.out_of_band < position)
-        if (read_code(&stream, &ticks))
-            time += time_of(&stream, ticks);
+    while (stream.at < bytes.size && stream.at - stream.out_of_band < position) {
+        uint32_t intervals[BATCH];
+        read_some(&stream, intervals, MIN(position - (stream.at - stream.out_of_band), BATCH),
+                  &time);
+    }
     return time;
 }
 
 static void load(const void *context, size_t room, uint64_t duration, Flux *flux)
 {
-    enum {
-        BATCH = 512
-    };
     const TrackFile *file = context;
     Stream stream = stream_start(file->bytes);
-    while (stream.at < stream.bytes.size && flux->count < room && flux->duration < duration) {
-        uint64_t ticks;
-        if (read_code(&stream, &ticks))
-            flux->duration += flux->intervals[flux->count++] = time_of(&stream, ticks);
-        read_short_codes(&stream, MIN(room - flux->count, BATCH), flux);
-    }
+    while (stream.at < stream.bytes.size && flux->count < room && flux->duration < duration)
+        flux->count +=
+            read_some(&stream, flux->intervals + flux->count, room - flux->count, &flux->duration);
     const bool cut = stream.at >= stream.bytes.size && !stream.ended;
     flux->fault = cut ? "stops without its end block" : stream.fault;
     flux->index_time = time_at(file->bytes, stream.first_pulse_position);
@@ -185,9 +200,10 @@ static void load(const void *context, size_t room, uint64_t duration, Flux *flux
 static void describe_revolutions(Arena *arena, Disk *disk, const TrackFile *file)
 {
     Stream stream = stream_start(file->bytes);
-    uint64_t ticks;
+    uint32_t intervals[BATCH];
+    uint64_t time = 0;
     while (stream.at < stream.bytes.size)
-        read_code(&stream, &ticks);
+        read_some(&stream, intervals, BATCH, &time);
     if (stream.pulses > 1)
         fact_add(arena, &disk->facts, "Revolutions", "%u", stream.pulses - 1);
     else

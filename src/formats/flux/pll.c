@@ -1,20 +1,42 @@
 #include "formats/flux/pll.h"
 
+#include <stdlib.h>
+
+#define RARELY(condition) __builtin_expect(condition, 0)
+
 enum {
     SETTING_SCALE = 10000,
-    FRACTION_BITS = 16, /* positions are in cells, fixed point */
+    FRACTION_BITS = 16, /* places are in cells, fixed point */
     ONE_CELL = 1 << FRACTION_BITS,
     RATE_BITS = 36,  /* rates are in cells a nanosecond */
     PULL_RANGE = 10, /* the rate stays within one part in this of nominal */
+    RELAXATION = 16, /* and goes back by one part in this where there is no flux */
     LONGEST_RUN = 4,
-    MFM_SYNC = 0x44894489, /* two of the three A1 bytes are enough: the CRC covers them all */
-    FM_SYNC = 0xAAAAF5,    /* a zero byte, and the half that all marks share */
+    HISTORIES = LONGEST_RUN * LONGEST_RUN, /* the last two runs */
+    MAX_BIAS = ONE_CELL / 5,               /* with more, what noise teaches is never unlearnt */
 };
 
+typedef struct SyncPattern {
+    uint16_t runs[16];
+    size_t count;
+} SyncPattern;
+
+/* Cells 4489 4489. Two of the three A1 bytes are enough, as the CRC covers them all. */
+static const SyncPattern mfm_sync = {{4, 3, 4, 3, 2, 4, 3, 4, 3}, 9};
+
+/* Cells AAAA F5: a zero byte, and the half that all marks share. */
+static const SyncPattern fm_sync = {{2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 1, 2, 2}, 13};
+
+typedef struct Clock {
+    int64_t nominal, slowest, pull, keep;
+    uint64_t range; /* from the slowest rate to the fastest */
+    int64_t rate, carried, correction;
+} Clock;
+
 const PllSetting pll_settings[] = {
-    {6000, 500, 0},   {1000, 100, 0},    {3000, 200, 0},   {2000, 50, 0},     {9000, 200, 0},
-    {4000, 1000, 0},  {6000, 50, 0},     {500, 20, 0},     {300, 5, 0},       {10000, 0, 0},
-    {3000, 200, 800}, {3000, 200, -800}, {1000, 50, 1500}, {1000, 50, -1500},
+    {6000, 500, 0},   {2000, 50, 0},  {3000, 100, 1200}, {4000, 200, 0},  {1000, 100, 0},
+    {1500, 50, 200},  {9000, 200, 0}, {6000, 200, 1200}, {4000, 1000, 0}, {4000, 5, 0},
+    {1500, 50, 1200}, {700, 20, 0},   {10000, 0, 0},     {2000, 5, 0},
 };
 const size_t pll_setting_count = COUNT_OF(pll_settings);
 
@@ -23,75 +45,132 @@ static int64_t clamp(int64_t value, int64_t low, int64_t high)
     return MIN(MAX(value, low), high);
 }
 
-/* Crowded transitions push each other apart, the more so the worse the head meets the disk. */
-static const uint32_t *undo_peak_shift(Arena *arena, const Flux *flux, uint32_t cell, int32_t shift)
-{
-    uint32_t *intervals = ARENA_ARRAY(arena, uint32_t, flux->count);
-    const int64_t most = 2 * (int64_t)cell;
-    int64_t last_move = 0;
-    for (size_t i = 0; i < flux->count; i++) {
-        const int64_t before = flux->intervals[i];
-        const int64_t after = flux->intervals[MIN(i + 1, flux->count - 1)];
-        const int64_t move = clamp(before - after, -most, most) * shift / SETTING_SCALE;
-        intervals[i] = (uint32_t)MAX(before + move - last_move, 0);
-        last_move = move;
-    }
-    return intervals;
-}
-
-static void find_runs(const uint32_t *intervals, uint32_t cell, PllSetting setting, Cells *cells)
+static Clock clock_start(uint32_t cell, PllSetting setting)
 {
     const int64_t nominal = (INT64_C(1) << RATE_BITS) / cell;
-    const int64_t slowest = nominal - nominal / PULL_RANGE;
-    const int64_t fastest = nominal + nominal / PULL_RANGE;
-    const int64_t pull = nominal * setting.frequency / SETTING_SCALE;
-    const int64_t keep = (int64_t)ONE_CELL * (SETTING_SCALE - setting.phase) / SETTING_SCALE;
-    uint16_t *runs = cells->runs;
-    int64_t rate = nominal;
-    int64_t carried = 0;
-    int64_t correction = 0;
-    for (size_t i = 0; i < cells->count; i++) {
-        const int64_t position = (intervals[i] * rate >> (RATE_BITS - FRACTION_BITS)) + carried;
-        const int64_t run = (position + ONE_CELL / 2) >> FRACTION_BITS;
-        const int64_t error = position - run * ONE_CELL;
-        /* One transition late, which lets the processor work on two at once. */
-        rate = clamp(rate - correction, slowest, fastest);
-        if (run >= 1 && run <= LONGEST_RUN) {
-            runs[i] = (uint16_t)run;
-            carried = error * keep >> FRACTION_BITS;
-            correction = error * pull >> FRACTION_BITS;
-        } else {
-            runs[i] = (uint16_t)MIN(run, UINT16_MAX);
-            carried = run ? error * keep >> FRACTION_BITS : position;
-            correction = run ? (rate - nominal) * setting.frequency / SETTING_SCALE : 0;
+    return (Clock){.nominal = nominal,
+                   .slowest = nominal - nominal / PULL_RANGE,
+                   .range = (uint64_t)nominal / PULL_RANGE * 2,
+                   .pull = nominal * setting.frequency / SETTING_SCALE,
+                   .keep = (int64_t)ONE_CELL * (SETTING_SCALE - setting.phase) / SETTING_SCALE,
+                   .rate = nominal};
+}
+
+/* Where the next transition falls, counted from the cell of the last. */
+static inline int64_t clock_place(const Clock *clock, uint32_t interval)
+{
+    return (interval * clock->rate >> (RATE_BITS - FRACTION_BITS)) + clock->carried;
+}
+
+static inline int64_t nearest_run(int64_t place)
+{
+    return (place + ONE_CELL / 2) >> FRACTION_BITS;
+}
+
+/* Takes the transition to end `run` cells, and returns that. */
+static inline uint16_t clock_follow(Clock *clock, int64_t run, int64_t error)
+{
+    /* One transition late, which lets the processor work on two at once. */
+    clock->rate -= clock->correction;
+    if (RARELY((uint64_t)(clock->rate - clock->slowest) > clock->range))
+        clock->rate = clamp(clock->rate, clock->slowest, clock->slowest + (int64_t)clock->range);
+    if (!RARELY(run < 1 || run > LONGEST_RUN)) {
+        clock->carried = error * clock->keep >> FRACTION_BITS;
+        clock->correction = error * clock->pull >> FRACTION_BITS;
+        return (uint16_t)run;
+    }
+    /* A glitch joins the next interval; a stretch without flux says nothing of the speed. */
+    clock->carried = run ? 0 : error;
+    clock->correction = run ? (clock->rate - clock->nominal) / RELAXATION : 0;
+    return (uint16_t)MIN(run, UINT16_MAX);
+}
+
+static void find_runs(const Flux *flux, Clock clock, uint16_t *runs)
+{
+    const uint32_t *intervals = flux->intervals;
+    const size_t count = flux->count;
+    for (size_t i = 0; i < count; i++) {
+        const int64_t place = clock_place(&clock, intervals[i]);
+        /* The fraction, taken as signed, is the distance from the nearest cell. */
+        runs[i] = clock_follow(&clock, nearest_run(place), (int16_t)place);
+    }
+}
+
+/* The legal run whose usual place is nearest. One that is far from all of them is noise. */
+static int64_t likeliest_run(const int64_t *bias, int64_t place, Encoding encoding)
+{
+    const int64_t shortest = encoding == ENCODING_FM ? 1 : 2;
+    int64_t best = nearest_run(place);
+    int64_t least = encoding == ENCODING_FM ? ONE_CELL / 2 : ONE_CELL;
+    for (int64_t run = shortest; run <= 2 * shortest; run++) {
+        const int64_t off = llabs(place - run * ONE_CELL - bias[run % LONGEST_RUN]);
+        if (off < least) {
+            least = off;
+            best = run;
         }
     }
+    return best;
+}
+
+/*
+ * Where the head meets the disk badly, neighbouring transitions push each other about, in the same
+ * way whenever the same runs come together. This learns by how much as it goes, and allows for it.
+ */
+static void find_runs_learning(const Flux *flux, Clock clock, Encoding encoding, int32_t learning,
+                               uint16_t *runs)
+{
+    int64_t biases[HISTORIES][LONGEST_RUN] = {{0}};
+    size_t history = 0;
+    for (size_t i = 0; i < flux->count; i++) {
+        const int64_t place = clock_place(&clock, flux->intervals[i]);
+        const int64_t run = likeliest_run(biases[history], place, encoding);
+        int64_t error = place - run * ONE_CELL;
+        if (run >= 1 && run <= LONGEST_RUN) {
+            int64_t *bias = &biases[history][run % LONGEST_RUN];
+            const int64_t learnt = *bias + (error - *bias) * learning / SETTING_SCALE;
+            error -= *bias / 2;
+            *bias = clamp(learnt, -MAX_BIAS, MAX_BIAS);
+            history = (history * LONGEST_RUN + (size_t)run % LONGEST_RUN) % HISTORIES;
+        }
+        runs[i] = clock_follow(&clock, run, error);
+    }
+}
+
+/* The place just after the next such pattern of runs, from `at` on; or 0. */
+static size_t find_pattern(const Cells *cells, size_t at, const SyncPattern *pattern)
+{
+    enum {
+        KEY = sizeof(uint64_t) / sizeof(uint16_t)
+    }; /* runs that one comparison covers */
+    const uint16_t *runs = cells->runs;
+    const size_t count = cells->count;
+    uint16_t key[KEY];
+    memcpy(key, pattern->runs + pattern->count - KEY, sizeof key);
+    for (at = MAX(at, pattern->count); at <= count; at++)
+        if (memcmp(runs + at - KEY, key, sizeof key) == 0 &&
+            memcmp(runs + at - pattern->count, pattern->runs, pattern->count * sizeof *runs) == 0)
+            return at;
+    return 0;
 }
 
 static void find_syncs(Arena *arena, const Flux *flux, Encoding encoding, Cells *cells)
 {
-    const uint64_t pattern = encoding == ENCODING_FM ? FM_SYNC : MFM_SYNC;
-    const uint64_t mask = encoding == ENCODING_FM ? 0xFFFFFF : 0xFFFFFFFF;
-    const uint16_t *runs = cells->runs;
-    const uint32_t *intervals = flux->intervals;
-    const size_t count = cells->count;
-    uint64_t window = 0;
-    uint64_t time = 0;
-    for (size_t i = 0; i < count; i++) {
-        time += intervals[i];
-        window = window << MIN(runs[i], 63) | 1;
-        if ((window & mask) == pattern && runs[i])
-            VEC_PUSH(arena, &cells->syncs, (Sync){i + 1, time});
+    const SyncPattern *pattern = encoding == ENCODING_FM ? &fm_sync : &mfm_sync;
+    Sync sync = {0};
+    for (size_t next; (next = find_pattern(cells, sync.next + 1, pattern));) {
+        sync = (Sync){next, sync.time + flux_sum(flux->intervals + sync.next, next - sync.next)};
+        VEC_PUSH(arena, &cells->syncs, sync);
     }
 }
 
 Cells pll_run(Arena *arena, const Flux *flux, Recording recording, PllSetting setting)
 {
-    Cells cells = {.runs = ARENA_ARRAY(arena, uint16_t, flux->count), .count = flux->count};
-    const uint32_t *intervals = setting.shift
-                                    ? undo_peak_shift(arena, flux, recording.cell, setting.shift)
-                                    : flux->intervals;
-    find_runs(intervals, recording.cell, setting, &cells);
+    Cells cells = {.runs = flux_array(arena, flux->count, sizeof(uint16_t)), .count = flux->count};
+    const Clock clock = clock_start(recording.cell, setting);
+    if (setting.learning)
+        find_runs_learning(flux, clock, recording.encoding, setting.learning, cells.runs);
+    else
+        find_runs(flux, clock, cells.runs);
     find_syncs(arena, flux, recording.encoding, &cells);
     return cells;
 }

@@ -7,7 +7,7 @@
 typedef struct PllSetting {
     int32_t phase;     /* how much of each error moves the clock */
     int32_t frequency; /* how much of it changes the clock's speed */
-    int32_t shift;     /* how far a transition is taken to have strayed toward its longer side */
+    int32_t learning;  /* how fast it learns where each pattern of runs puts a transition */
 } PllSetting;
 
 /* The end of a sync pattern: in MFM the mark follows, in FM half of it has gone by. */

@@ -31,6 +31,8 @@ static int compare_variants(const void *a, const void *b)
     const Variant *second = b;
     if (first->read.passes != second->read.passes)
         return first->read.passes ? -1 : 1;
+    if (!first->read.passes && first->read.in_step != second->read.in_step)
+        return first->read.in_step ? -1 : 1;
     if (!first->read.passes && first->read.faults != second->read.faults)
         return first->read.faults < second->read.faults ? -1 : 1;
     if (first->revolutions != second->revolutions)
@@ -72,14 +74,16 @@ static VariantList find_variants(Arena *arena, const AttemptList *attempts, Step
     return variants;
 }
 
-/* A rival failed its CRC, though it came as often and with as few clock faults. */
+/* A rival failed its CRC, though it came as often, was as well in step and had as few clock faults.
+ */
 static bool is_believable(const VariantList *variants, const Variant *variant)
 {
     size_t rivals = 0;
     for (size_t i = 0; i < variants->count; i++) {
         const Variant *other = &variants->items[i];
         rivals += !other->read.passes && other->revolutions >= variant->revolutions &&
-                  other->read.faults <= variant->read.faults;
+                  other->read.faults <= variant->read.faults &&
+                  other->read.in_step >= variant->read.in_step;
     }
     return variant->read.passes && rivals <= MAX_RIVALS;
 }
@@ -124,11 +128,11 @@ static size_t count_differences(Span a, Span b)
     return count;
 }
 
-/* Damage reads wrongly, but much the same each time. Weak bits never give the same bytes twice. */
+/* Weak bits never give the same bytes twice. The copies are plain reads, as a drive would make. */
 static void look_for_weak_bits(Arena *arena, const AttemptList *attempts, Ruling *ruling)
 {
     const VariantList plain = find_variants(arena, attempts, STEP_REVOLUTIONS);
-    if (plain.count < 2 || VEC_LAST(attempts)->revolution == 0)
+    if (plain.count < 2)
         return;
     for (size_t i = 0; i < plain.count; i++) {
         const Variant *variant = &plain.items[i];
@@ -139,6 +143,7 @@ static void look_for_weak_bits(Arena *arena, const AttemptList *attempts, Ruling
     ruling->state = SECTOR_WEAK;
     ruling->best = plain.items[0].read;
     ruling->agreed = 1;
+    ruling->unproven = false;
     for (size_t i = 0; i < plain.count; i++)
         add_copy(ruling, plain.items[i].read.bytes);
 }
@@ -153,27 +158,26 @@ static Ruling rule_missing(const AttemptList *attempts)
     return ruling;
 }
 
-Ruling ruling_weigh(Arena *arena, const AttemptList *attempts, const AttemptList *votes)
+Ruling ruling_weigh(Arena *arena, const AttemptList *attempts, const Vote *vote)
 {
     const VariantList variants = find_variants(arena, attempts, STEP_COUNT);
     if (variants.count == 0)
         return rule_missing(attempts);
     Ruling ruling = rule_on(&variants);
-    if (ruling.state != SECTOR_BAD_CRC)
+    const VariantList voted = find_variants(arena, &vote->reads, STEP_COUNT);
+    if (ruling.state != SECTOR_BAD_CRC || voted.count == 0)
         return ruling;
 
-    const VariantList voted = find_variants(arena, votes, STEP_COUNT);
-    if (voted.count) {
-        Ruling vote = rule_on(&voted);
-        vote.agreed = VEC_LAST(attempts)->revolution + 1;
-        if (sector_is_sound(vote.state))
-            return vote;
-        if (!ruling.unproven && !vote.best.passes && vote.best.faults < ruling.best.faults) {
-            ruling.best = vote.best;
-            ruling.agreed = 1;
-        }
-    }
-    if (!ruling.unproven)
+    Ruling by_vote = rule_on(&voted);
+    by_vote.agreed = vote->voters;
+    if (sector_is_sound(by_vote.state))
+        return by_vote;
+    if (ruling.unproven)
+        return ruling;
+    if (by_vote.state == SECTOR_BAD_CRC &&
+        compare_variants(&voted.items[0], &variants.items[0]) < 0)
+        ruling = by_vote;
+    if (vote->unsteady)
         look_for_weak_bits(arena, attempts, &ruling);
     return ruling;
 }

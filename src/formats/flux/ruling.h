@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "formats/flux/layout.h"
+#include "formats/flux/vote.h"
 
 enum {
     RULING_MAX_COPIES = 5,
@@ -24,5 +24,5 @@ typedef struct Ruling {
     uint32_t copy_count;
 } Ruling;
 
-/* `votes` are reads that were made from several revolutions together. */
-Ruling ruling_weigh(Arena *arena, const AttemptList *attempts, const AttemptList *votes);
+/* `vote` may be all zeros, if none has been taken. */
+Ruling ruling_weigh(Arena *arena, const AttemptList *attempts, const Vote *vote);

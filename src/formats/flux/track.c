@@ -2,7 +2,6 @@
 
 #include "base/buffer.h"
 #include "formats/flux/correct.h"
-#include "formats/flux/vote.h"
 
 enum {
     /* A slow revolution, and enough of the next to see a header come round again. */
@@ -39,7 +38,7 @@ static void review(Decoder *decoder, const Flux *flux)
     decoder->rulings = ARENA_ARRAY(arena, Ruling, decoder->layout.slots.count);
     for (size_t i = 0; i < decoder->layout.slots.count; i++)
         decoder->rulings[i] =
-            ruling_weigh(arena, &decoder->layout.slots.items[i]->attempts, &(AttemptList){0});
+            ruling_weigh(arena, &decoder->layout.slots.items[i]->attempts, &(Vote){0});
 }
 
 /* Whether it found a header. */
@@ -128,8 +127,8 @@ static void try_votes(Decoder *decoder)
         const Slot *slot = decoder->layout.slots.items[i];
         if (sector_is_sound(decoder->rulings[i].state))
             continue;
-        const AttemptList votes = vote_on_slot(decoder->review_arena, &decoder->flux, slot);
-        decoder->rulings[i] = ruling_weigh(decoder->review_arena, &slot->attempts, &votes);
+        const Vote vote = vote_on_slot(decoder->review_arena, &decoder->flux, slot);
+        decoder->rulings[i] = ruling_weigh(decoder->review_arena, &slot->attempts, &vote);
     }
 }
 
@@ -193,8 +192,10 @@ static void number_headless(const Decoder *decoder, bool correct, Sector *sector
     size_t headless = 0;
     for (size_t i = 0; i < decoder->layout.slots.count; i++)
         headless += decoder->layout.slots.items[i]->headless;
-    sector->id = 0;
-    if (layout_skipped_ids(&decoder->layout, &sector->id) == 1 && headless == 1 && correct) {
+    uint8_t skipped = 0;
+    const bool evident = layout_skipped_ids(&decoder->layout, &skipped) == 1 && headless == 1;
+    sector->id = evident ? skipped : 0;
+    if (evident && correct) {
         sector->bad_id = false;
         sector->state = SECTOR_CORRECTED;
         sector->step = track_step_name(STEP_CORRECTION);

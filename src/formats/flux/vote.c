@@ -6,12 +6,15 @@
 enum {
     MAX_VOTERS = 32,
     MAX_REFERENCES = 3,
+    MIN_STRAYS = 20,  /* of 64. Real damage has shown up to 11, real weak bits 33 */
     SPEED_MARGIN = 8, /* a field may be longer than its header suggests, by one part in this */
 };
 
 /* How quickly the alignment follows one revolution's drift from another. */
 static const double OFFSET_GAIN = 0.04;
 static const double SPEED_GAIN = 0.0004;
+
+static const double STRAY_DISTANCE = 0.5; /* of the reach */
 
 /* The times of transitions, from the data sync. */
 typedef VEC(uint64_t) Times;
@@ -70,13 +73,18 @@ static Times times_of(Arena *arena, const Ballot *ballot, const Read *read)
     return times;
 }
 
-/* Adds the times to the pool, each moved to where it would be on the reference's revolution. */
-static void align(Arena *arena, const Times *times, const Times *reference, uint64_t reach,
-                  Times *pool)
+/*
+ * Adds the times to the pool, each moved to where it would be on the reference's revolution.
+ * Returns the most strays, which have no counterpart there, among any 64 in a row.
+ */
+static size_t align(Arena *arena, const Times *times, const Times *reference, uint64_t reach,
+                    Times *pool)
 {
     double speed = 1;
     double moved = 0;
     size_t nearest = 0;
+    uint64_t recent = 0;
+    size_t strays = 0;
     for (size_t i = 0; i < times->count && reference->count; i++) {
         moved += speed * (double)(times->items[i] - (i ? times->items[i - 1] : 0));
         while (nearest + 1 < reference->count &&
@@ -84,11 +92,25 @@ static void align(Arena *arena, const Times *times, const Times *reference, uint
             nearest++;
         VEC_PUSH(arena, pool, (uint64_t)fmax(moved, 0));
         const double error = (double)reference->items[nearest] - moved;
+        recent = recent << 1 | (fabs(error) > STRAY_DISTANCE * (double)reach);
+        strays = MAX(strays, (size_t)__builtin_popcountll(recent));
         if (fabs(error) < (double)reach) {
             moved += error * OFFSET_GAIN;
             speed += error * SPEED_GAIN / (2.5 * (double)reach);
         }
     }
+    return strays;
+}
+
+/* Damage bends the flux the same way each time. Weak bits are noise, which never repeats. */
+static bool is_unsteady(const Ballot *ballot)
+{
+    Arena *scratch = arena_child(ballot->arena);
+    const Times first = times_of(scratch, ballot, &ballot->voters[0]);
+    const Times second = times_of(scratch, ballot, &ballot->voters[1]);
+    const size_t strays = align(scratch, &second, &first, ballot->reach, &(Times){0});
+    arena_free(scratch);
+    return strays >= MIN_STRAYS;
 }
 
 /* The mean of the times from `first` up to `limit`, and how many they are. */
@@ -132,7 +154,7 @@ static Flux vote_around(Arena *arena, const Ballot *ballot, const Read *leader)
     return count_votes(arena, ballot, &pool);
 }
 
-AttemptList vote_on_slot(Arena *arena, const Flux *flux, const Slot *slot)
+Vote vote_on_slot(Arena *arena, const Flux *flux, const Slot *slot)
 {
     const Recording recording = slot->recording;
     const uint32_t size = field_data_size(slot->header);
@@ -144,18 +166,20 @@ AttemptList vote_on_slot(Arena *arena, const Flux *flux, const Slot *slot)
         .reach = recording.encoding == ENCODING_FM ? recording.cell / 2 : recording.cell};
     choose_voters(&ballot);
 
-    AttemptList votes = {0};
-    const size_t references = ballot.voter_count > 1 ? MIN(ballot.voter_count, MAX_REFERENCES) : 0;
-    for (size_t r = 0; r < references; r++) {
+    if (ballot.voter_count < 2)
+        return (Vote){0};
+
+    Vote vote = {.voters = (uint32_t)ballot.voter_count, .unsteady = is_unsteady(&ballot)};
+    for (size_t r = 0; r < MIN(ballot.voter_count, MAX_REFERENCES); r++) {
         Arena *scratch = arena_child(arena);
         const Flux voted = vote_around(scratch, &ballot, &ballot.voters[r]);
         for (size_t s = 0; s < pll_setting_count; s++) {
             const Cells cells = pll_run(scratch, &voted, recording, pll_settings[s]);
             Read read = field_read(arena, &cells, recording.encoding, (Sync){0}, size);
             read.step = STEP_VOTE;
-            VEC_PUSH(arena, &votes, (Attempt){read, 0});
+            VEC_PUSH(arena, &vote.reads, (Attempt){read, 0});
         }
         arena_free(scratch);
     }
-    return votes;
+    return vote;
 }

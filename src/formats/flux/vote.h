@@ -7,5 +7,11 @@
 
 #include "formats/flux/layout.h"
 
-/* Reads of the voted flux, for ruling_weigh. None if the slot has only one revolution. */
-AttemptList vote_on_slot(Arena *arena, const Flux *flux, const Slot *slot);
+typedef struct Vote {
+    AttemptList reads; /* of the voted flux */
+    uint32_t voters;
+    bool unsteady; /* where the sector is bad, its flux is different on each revolution */
+} Vote;
+
+/* It has no reads if the slot has only one revolution. */
+Vote vote_on_slot(Arena *arena, const Flux *flux, const Slot *slot);
