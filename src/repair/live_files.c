@@ -67,7 +67,10 @@ static const char *action_for(const Planner *planner, const File *file, FindingC
         return "set its length to what is really there";
     if (code == CODE_BAD_LINK && file->recorded.end == CHAIN_COMPLETE)
         return "give its sectors the right file number";
-    return "keep all that it has";
+    if (code == CODE_COLLISION)
+        return "part it from the other";
+    return code == CODE_BAD_SECTOR ? "let the DOS read it to its end"
+                                   : "give its chain a proper end";
 }
 
 static void mend(Planner *planner, const File *file, const Finding *finding)

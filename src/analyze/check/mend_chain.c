@@ -197,6 +197,16 @@ static bool has_lost_its_link(const Mender *mender, const File *file, uint32_t u
     return kind != LINK_NEXT && kind != LINK_END;
 }
 
+/*
+ * A drive that fails to step dumps one track twice. The second copy has the right file number, but
+ * its links lead on, so units that carry their own links must also carry the end.
+ */
+static bool ends_plausibly(const Check *check, const File *file, PieceList pieces)
+{
+    return !check->volume->driver->links_in_units ||
+           chain_link(check->volume, file->entry, VEC_LAST(&pieces)->unit).kind != LINK_NEXT;
+}
+
 /* Goes upwards as the DOS allocates, through fragments and unlinked units, to the stated length. */
 static bool follow_order(Mender *mender, File *file, bool may_skip)
 {
@@ -221,9 +231,10 @@ static bool follow_order(Mender *mender, File *file, bool may_skip)
         }
         check->budget -= check->volume->driver->links_in_units;
     }
-    if (pieces.count == stated)
-        check_adopt(check, file, joined(check, file, pieces, (PieceList){0}));
-    return pieces.count == stated;
+    if (pieces.count < stated || !ends_plausibly(check, file, pieces))
+        return false;
+    check_adopt(check, file, joined(check, file, pieces, (PieceList){0}));
+    return true;
 }
 
 static bool run_straight_on(Mender *mender, File *file)
@@ -270,6 +281,36 @@ static bool share_tail(Mender *mender, File *file)
     return true;
 }
 
+/* A later save took some units out of the middle, and the tail lies just where it should. */
+static bool bridge_gap(Mender *mender, File *file)
+{
+    Check *check = mender->check;
+    const PieceList head = file->recorded.pieces;
+    const uint32_t stated = stated_units(mender, file);
+    if (file->recorded.end == CHAIN_COMPLETE || stated == UNKNOWN)
+        return false;
+    uint32_t unit = file->recorded.stopped_at;
+    for (uint32_t gap = 1;
+         head.count + gap < stated && unit < check->volume->unit_count && check->budget > 0;
+         gap++) {
+        check->budget--;
+        unit = next_in_order(mender, unit);
+        const Fragment *tail = fragments_at(mender->fragments, unit);
+        if (!completes(mender, file, head.count + gap, tail))
+            continue;
+        PieceList pieces = pieces_join(check->scratch, head, (PieceList){0});
+        for (uint32_t i = 0; i < gap; i++)
+            VEC_PUSH(check->scratch, &pieces, (Piece){NO_UNIT, check->volume->payload});
+        check_adopt(check, file, joined(check, file, pieces, tail->chain.pieces));
+        check_grade(check, file, CONFIDENCE_PARTIAL,
+                    "%s of it %s overwritten, but its tail was found at %s %u",
+                    survey_count_units(check->survey, gap), gap == 1 ? "was" : "were", noun(mender),
+                    unit);
+        return true;
+    }
+    return false;
+}
+
 static bool keep_what_is_left(Mender *mender, File *file)
 {
     Check *check = mender->check;
@@ -300,8 +341,8 @@ static bool keep_what_is_left(Mender *mender, File *file)
 void check_mend_chains(Check *check)
 {
     static bool (*const ways[])(Mender *, File *) = {
-        find_adjacent_tail, run_straight_on,   find_distant_tail,
-        share_tail,         flow_round_others, keep_what_is_left,
+        find_adjacent_tail, run_straight_on,   find_distant_tail, share_tail,
+        bridge_gap,         flow_round_others, keep_what_is_left,
     };
     VEC(File *) broken = {0};
     for (size_t i = 0; i < check->survey->files.count; i++) {
