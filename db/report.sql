@@ -26,7 +26,9 @@ INSERT INTO chosen (id)
 SELECT id FROM image i
 WHERE (NOT ?1 OR ('verdict', verdict) IN filter)
   AND (NOT ?2 OR EXISTS (SELECT 1 FROM finding WHERE image_id = i.id AND ('code', code) IN filter))
-  AND (NOT ?3 OR EXISTS (SELECT 1 FROM volume WHERE image_id = i.id AND ('fs', filesystem) IN filter))
+  AND (NOT ?3 OR EXISTS (SELECT 1 FROM volume WHERE image_id = i.id
+                         AND (('fs', filesystem) IN filter
+                              OR ('fs', 'mdos3') IN filter AND title LIKE 'MDOS3%')))
 ORDER BY key;
 
 -- The best that the rest of the archive has to say of each file and each disk.
