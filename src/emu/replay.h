@@ -32,6 +32,8 @@ typedef struct DiskEvent {
     Moment moment;
     const char *what;   /* "Read Sector", "TR-DOS: read sectors" */
     const char *result; /* "ok", "record not found"; NULL while it is under way */
+    uint8_t command;    /* the controller's */
+    bool is_service;    /* then there is no command, and the result is "" */
 } DiskEvent;
 
 typedef VEC(DiskEvent) DiskLog;
@@ -44,9 +46,10 @@ typedef struct Tracer {
 } Tracer;
 
 typedef struct ReplayOptions {
-    uint32_t seconds; /* emulated; 0 is REPLAY_DEFAULT_SECONDS */
-    Span rom;         /* the user's own, for whichever machine the disk needs; or empty */
-    Span basic;       /* OpenSE BASIC; or empty */
+    uint32_t seconds;    /* emulated; 0 is REPLAY_DEFAULT_SECONDS */
+    Span rom;            /* the user's own, for whichever machine the disk needs; or empty */
+    Span basic;          /* OpenSE BASIC; or empty */
+    const char *program; /* a Spectrum's BASIC program to start, if not `boot` or `run`; or NULL */
     Tracer tracer;
 } ReplayOptions;
 
@@ -81,7 +84,9 @@ void replay_type(Replay *replay, Span keys);
 /* A sector that the boot changed or made, as it is at this moment. */
 typedef struct WrittenSector {
     uint8_t cyl, head, id;
-    Span before, after; /* as the file system reads them; `before` is empty if there was none */
+    bool on_hard_disk; /* then it has this number instead */
+    uint32_t lba;
+    Span before, after; /* as the image would hold them; empty where there is no such sector */
     const char *owner;  /* "the directory", "GAME.COM"; or NULL */
 } WrittenSector;
 

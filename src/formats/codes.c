@@ -22,8 +22,8 @@ static const CodeInfo codes[CODE_COUNT] = {
                                "Renames the file, but only with --rename."},
     [CODE_BAD_SECTOR] = {"BAD SECTOR", SEVERITY_ERROR,
                          "A sector is unreadable or missing. It is a warning if it hurts no file.",
-                         "Fences off a free one, so that the DOS never uses it. Lost bytes can "
-                         "come only from another dump: see convert."},
+                         "Fences it off. What can be read of a file is first moved to a sound "
+                         "sector; the lost bytes can come only from another dump."},
     [CODE_BAD_LINK] = {"BAD LINK", SEVERITY_ERROR,
                        "A chain runs into a free sector, or a sector carries another file's "
                        "number.",
@@ -84,7 +84,8 @@ static const CodeInfo codes[CODE_COUNT] = {
     [CODE_BOOT_BAD_READ] = {"BOOT BAD READ", SEVERITY_ERROR,
                             "The boot loads a sector that is damaged, weak or corrected.", "None."},
     [CODE_BOOT_NOT_FOUND] = {"BOOT NOT FOUND", SEVERITY_WARNING,
-                             "The boot asks for a sector or track that is not there.", "None."},
+                             "The boot asks for a sector, track or file that is not there.",
+                             "None."},
     [CODE_BOOT_FREE_READ] = {"BOOT FREE READ", SEVERITY_WARNING,
                              "The boot reads space that the file system calls free or deleted.",
                              "With --replay, these sectors are kept out of every repair."},
@@ -96,6 +97,13 @@ static const CodeInfo codes[CODE_COUNT] = {
                              "None."},
     [CODE_BOOT_HANG] = {"BOOT HANG", SEVERITY_ERROR, "The boot stops or goes round for ever.",
                         "None."},
+    [CODE_BOOT_CRASH] = {"BOOT CRASH", SEVERITY_ERROR,
+                         "The boot restarts the machine, or its ROM gives up with an error.",
+                         "None."},
+    [CODE_BOOT_VECTOR] = {"BOOT VECTOR", SEVERITY_NOTE,
+                          "A program changes the system's entry points after the cold start, as "
+                          "resident tools do.",
+                          "None needed."},
     [CODE_BOOT_INCONCLUSIVE] = {"BOOT INCONCLUSIVE", SEVERITY_NOTE,
                                 "The replay met a limit of the emulator, which says nothing "
                                 "against the disk.",

@@ -44,6 +44,8 @@ typedef enum FindingCode {
     CODE_BOOT_PROTECTION,
     CODE_BOOT_WILD_JUMP,
     CODE_BOOT_HANG,
+    CODE_BOOT_CRASH,
+    CODE_BOOT_VECTOR,
     CODE_BOOT_INCONCLUSIVE,
     CODE_COUNT,
 } FindingCode;

@@ -8,6 +8,7 @@ typedef struct ReplayRequest {
     const char *rom_path; /* --rom; or NULL */
     Span keys;            /* --type, with its escapes undone */
     uint32_t seconds;     /* emulated; 0 is REPLAY_DEFAULT_SECONDS */
+    const char *program;  /* --start; or NULL */
     Tracer tracer;
 } ReplayRequest;
 
@@ -20,3 +21,6 @@ Replay *replay_open(Arena *arena, const Image *image, const ReplayRequest *reque
  */
 Replay *replay_image(Image *image, const ReplayRequest *request, StoreRangeList *read,
                      Error *error);
+
+/* Undoes the escapes of --type: \r and \n for Enter, \t, \b, \e, \\ and \xNN. */
+bool replay_parse_keys(Arena *arena, const char *text, Span *keys, Error *error);
