@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+#include "analyze/absent.h"
 #include "analyze/flat_geometry.h"
 #include "base/buffer.h"
 #include "base/text.h"
@@ -229,7 +230,7 @@ static bool convert_tracks(Conversion *conversion, Converted *out, Error *error)
     if (conversion->count > 1)
         conversion->reference = convert_examine(arena, conversion->images[0], disk);
     out->findings = disk->findings;
-    out->unsound = convert_count_unsound(disk);
+    out->unsound = convert_count_unsound(absent_add_sectors(arena, disk));
     out->supplied = ARENA_ARRAY(arena, size_t, conversion->count);
     for (size_t i = 0; i < conversion->count; i++)
         out->supplied[i] = dumps[i].supplied;

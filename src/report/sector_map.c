@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "analyze/absent.h"
 #include "analyze/flat_geometry.h"
 #include "base/buffer.h"
 #include "base/text.h"
@@ -22,6 +23,12 @@ static Tone tone_of_state(SectorState state)
     static const Tone tones[STATES] = {TONE_GOOD, TONE_PLAIN, TONE_WARNING,
                                        TONE_BAD,  TONE_BAD,   TONE_BAD};
     return tones[state];
+}
+
+static const Disk *tracks_to_show(const Image *image)
+{
+    const Disk *disk = image_tracked_disk(image);
+    return disk ? absent_add_sectors(image->arena, disk) : NULL;
 }
 
 /* One line of the map. */
@@ -140,6 +147,8 @@ static const char *remark_on(Arena *arena, const Track *track, const Sector *sec
     for (const Sector *other = track->sectors.items; other < sector && !text.size; other++)
         if (other->id == sector->id && !other->bad_id)
             buffer_text(&text, ", duplicate ID");
+    if (absent_was_added(sector))
+        buffer_text(&text, ", never found, though the tracks beside it have one");
     if (sector->bad_id)
         buffer_text(&text, ", unreadable ID");
     if (sector->stored && sector->stored < sector->size)
@@ -227,7 +236,7 @@ static void print_numbered(Page page, const Image *image, uint64_t *totals)
 void sector_map_text(Page page, const Image *image, bool list_all)
 {
     Arena *arena = arena_child(image->arena);
-    const Disk *disk = image_tracked_disk(image);
+    const Disk *disk = tracks_to_show(image);
     uint64_t totals[STATES] = {0};
     page_print(page, TONE_STRONG, "%s", text_image_name(image));
     page_print(page, TONE_PLAIN, ": %s", image->disk->container);
@@ -264,6 +273,8 @@ static json_t *json_tracked_sector(Arena *arena, const Disk *disk, uint32_t numb
         json_sector(json_integer(number / 2), json_integer(number % 2), sector->id, read, recorded);
     json_object_set_new(object, "id_cyl", json_integer(sector->id_cyl));
     json_object_set_new(object, "id_head", json_integer(sector->id_head));
+    if (absent_was_added(sector))
+        json_object_set_new(object, "inferred", json_true());
     if (sector->bad_id)
         json_object_set_new(object, "bad_id", json_true());
     if (sector->copies > 1)
@@ -285,7 +296,7 @@ static void stream_item(FILE *stream, json_t *item, const char **separator)
 
 static void stream_sectors(FILE *stream, const Image *image)
 {
-    const Disk *disk = image_tracked_disk(image);
+    const Disk *disk = tracks_to_show(image);
     const char *separator = "";
     for (uint32_t number = 0; disk && number < disk->cylinders * 2; number++) {
         const Track *track = disk_track(disk, number / 2, number % 2);
