@@ -8,9 +8,10 @@ packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkgconf file libncurses-dev libsqlite3-dev libmagic-dev \
         libarchive-dev nettle-dev zlib1g-dev libjansson-dev libexpat1-dev libpng-dev libz80ex-dev ;;
-    test) echo libcmocka-dev opense-basic cpmtools fuse-emulator-utils libxml2-utils sqlite3 tmux jq ;;
+    test) echo libcmocka-dev opense-basic cpmtools fuse-emulator-utils libxml2-utils sqlite3 tmux jq strace ;;
     bench) echo cpmtools openssl gzip time unzip ;;
-    ci) echo clang clang-format clang-tidy libclang-rt-dev python3 git dpkg-dev man-db zsh parallel ;;
+    deb) echo dpkg-dev binutils ;;
+    ci) echo clang clang-format clang-tidy libclang-rt-dev python3 git man-db zsh parallel ;;
     *) echo "packages.sh: no group '$1'" >&2 && exit 2 ;;
     esac
 }

@@ -3,7 +3,7 @@
 #include "builder/atari.h"
 #include "builder/cpm.h"
 #include "builder/mdos.h"
-#include "formats/container/write.h"
+#include "formats/container/writer.h"
 #include "spoil.h"
 
 Builder *spoil_blank(Arena *arena, Dos dos)
