@@ -4,10 +4,6 @@
 
 #include "base/text.h"
 
-enum {
-    JSON_SCHEMA = 1,
-};
-
 json_t *json_text(const char *text)
 {
     if (!text)

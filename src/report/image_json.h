@@ -6,6 +6,10 @@
 
 #include "analyze/image.h"
 
+enum {
+    JSON_SCHEMA = 1,
+};
+
 /* A new reference, to which a command may add fields of its own. With no filter, no `files`. */
 json_t *json_image(Image *image, FileFilter filter);
 
