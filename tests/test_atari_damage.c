@@ -316,10 +316,14 @@ static void stray_bytes_never_hurt_a_file_that_they_miss(void **state)
         Arena *arena = arena_child(*state);
         uint8_t *file = arena_copy(arena, sound.data, sound.size);
         for (int i = 0; i < 2; i++) {
-            file[atari_offset(360, 128) + random_below(&random, 16)] ^= random_next(&random);
-            file[atari_offset(361, 128) + 16 + random_below(&random, 64)] ^= random_next(&random);
-            file[atari_offset(19, 128) + random_below(&random, 32)] ^= random_next(&random);
-            file[atari_offset(10 + random_below(&random, 20), 128) - 2] ^= random_next(&random);
+            file[atari_offset(360, 128) + random_below(&random, 16)] ^=
+                (uint8_t)random_next(&random);
+            file[atari_offset(361, 128) + 16 + random_below(&random, 64)] ^=
+                (uint8_t)random_next(&random);
+            file[atari_offset(19, 128) + random_below(&random, 32)] ^=
+                (uint8_t)random_next(&random);
+            file[atari_offset(10 + random_below(&random, 20), 128) - 2] ^=
+                (uint8_t)random_next(&random);
         }
         assert_span_equal(read_file(builder_examine(arena, (Span){file, sound.size}, NULL), "ONE"),
                           fixture.one);

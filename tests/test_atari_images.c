@@ -272,7 +272,8 @@ static void atx_keeps_each_sectors_state(void **state)
     assert_int_equal(disk_track(disk, 0, 0)->sectors.items[0].id, 5);
     assert_int_equal(disk_sector_as_recorded(*state, disk, disk_find(disk, 0, 0, 4), 0).data[0],
                      0xFF);
-    assert_contains(disk->findings.items[0].message, "1 duplicate sector and 1 weak sector");
+    assert_contains(disk->findings.items[0].message, "1 duplicate sector");
+    assert_contains(disk->findings.items[1].message, "1 weak sector");
 
     disk = read_disk(*state, span_sub(buffer_span(&file), 0, 300), "atx");
     assert_int_equal(disk->findings.items[0].code, CODE_TRUNCATED);

@@ -1,4 +1,4 @@
-#include "support/atari.h"
+#include "atari.h"
 
 #include "formats/draft.h"
 

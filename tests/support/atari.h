@@ -2,7 +2,7 @@
 #pragma once
 
 #include "builder/atari.h"
-#include "support/support.h"
+#include "support.h"
 
 NEVER_NULL Builder *atari_start(Arena *arena, AtariVariant variant, uint32_t sectors,
                                 uint32_t sector_size);

@@ -151,6 +151,14 @@ static void read_records(Arena *arena, Disk *disk, const Density *density)
     }
 }
 
+static void note_odd(Arena *arena, Disk *disk, uint32_t count, const char *noun)
+{
+    if (count)
+        finding_add(arena, &disk->findings, CODE_ODD_SECTOR,
+                    "the disk has %s, which is usually copy protection",
+                    text_count(arena, count, noun));
+}
+
 static void note_protection(Arena *arena, Disk *disk)
 {
     uint32_t twins = 0;
@@ -165,11 +173,8 @@ static void note_protection(Arena *arena, Disk *disk)
             seen[sector->id] = true;
         }
     }
-    if (twins || weak)
-        finding_add(arena, &disk->findings, CODE_ODD_SECTOR,
-                    "the disk has %s and %s, as copy protections do",
-                    text_count(arena, twins, "duplicate sector"),
-                    text_count(arena, weak, "weak sector"));
+    note_odd(arena, disk, twins, "duplicate sector");
+    note_odd(arena, disk, weak, "weak sector");
 }
 
 static Disk *read_atx(Arena *arena, Span file, const ReadOptions *options, Error *error)

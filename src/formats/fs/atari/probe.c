@@ -155,19 +155,13 @@ static const char *evidence_of(Arena *arena, const Candidate *candidate)
 
 static void accept(Probe *probe, Candidate *candidate)
 {
-    static const char *const titles[] = {
-        [ATARI_DOS1] = "Atari DOS 1",
-        [ATARI_DOS2] = "Atari DOS 2.0",
-        [ATARI_DOS25] = "Atari DOS 2.5",
-        [ATARI_MYDOS] = "MyDOS",
-    };
     const AtariVariant variant = candidate->layout.variant;
     candidate->volume.layout =
         arena_copy(probe->arena, &candidate->layout, sizeof candidate->layout);
     Volume *volume = probe_add_volume(probe, &atari_driver);
     *volume = candidate->volume;
     volume->filesystem = variant == ATARI_MYDOS ? "mydos" : "atari-dos2";
-    volume->title = titles[variant];
+    volume->title = variant_title(volume);
     volume->evidence = evidence_of(probe->arena, candidate);
 }
 

@@ -14,6 +14,12 @@ typedef struct Hints {
     bool dos1, dos2, wide, directories;
 } Hints;
 
+static bool boots_mydos(const Volume *volume)
+{
+    uint8_t mark;
+    return atari_read(volume, 1, 0, &mark, 1) && mark == MYDOS_BOOT_MARK;
+}
+
 static Hints hints_of(const Volume *volume)
 {
     Hints hints = {0};
@@ -63,18 +69,16 @@ static AtariLayout guess_layout(const Volume *volume, const Reading *reading)
 {
     const Hints hints = hints_of(volume);
     const uint32_t size = volume->unit_size;
-    uint8_t mark;
-    atari_read(volume, 1, 0, &mark, 1);
     uint32_t sectors = MAX(reading->sectors, ATARI_SINGLE_SECTORS);
     if (reading->back_reversed && hints.dos2 && !hints.wide)
         sectors /= 2; /* the other side is another disk, or was never used */
 
     AtariVariant variant = ATARI_MYDOS;
     const bool by_mydos = hints.wide || hints.directories;
-    if (sectors == ATARI_SINGLE_SECTORS && !by_mydos && mark != MYDOS_BOOT_MARK)
+    if (sectors == ATARI_SINGLE_SECTORS && !by_mydos && !boots_mydos(volume))
         variant = hints.dos1 && !hints.dos2 ? ATARI_DOS1 : ATARI_DOS2;
     else if (sectors == ATARI_ENHANCED_SECTORS && size == ATARI_SHORT_SECTOR && !hints.wide)
-        variant = guess_enhanced(volume, mark == MYDOS_BOOT_MARK && !hints.dos2);
+        variant = guess_enhanced(volume, boots_mydos(volume) && !hints.dos2);
     AtariLayout layout = atari_layout_of(variant, sectors, size);
     layout.unsure_size = !reading->stated && !reading->atari_shaped;
     return layout;
@@ -130,6 +134,20 @@ bool variant_find(const Volume *volume, const Reading *reading, AtariLayout *lay
         layout->unsure_size = true;
     }
     return false;
+}
+
+const char *variant_title(const Volume *volume)
+{
+    static const char *const titles[] = {
+        [ATARI_DOS1] = "Atari DOS 1",
+        [ATARI_DOS2] = "Atari DOS 2.0",
+        [ATARI_DOS25] = "Atari DOS 2.5",
+        [ATARI_MYDOS] = "MyDOS",
+    };
+    const AtariLayout *layout = atari_layout(volume);
+    const bool either = layout->variant == ATARI_MYDOS && layout->last == ATARI_SINGLE_SECTORS &&
+                        !boots_mydos(volume) && !hints_of(volume).directories;
+    return either ? "MyDOS or DOS XL" : titles[layout->variant];
 }
 
 bool variant_uses_720(const Volume *volume)

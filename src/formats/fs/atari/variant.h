@@ -10,6 +10,8 @@
  */
 bool variant_find(const Volume *volume, const Reading *reading, AtariLayout *layout);
 
+NEVER_NULL const char *variant_title(const Volume *volume);
+
 /* Whether a chain or an entry leads to sector 720. */
 bool variant_uses_720(const Volume *volume);
 
