@@ -298,22 +298,6 @@ static void a_bad_atx_sector_names_the_file_it_hurts(void **state)
     assert_int_equal(find_finding(image, CODE_BAD_SECTOR)->unit, 14);
 }
 
-/* As an XF551 lays a disk out. */
-static const Disk *reverse_back(Arena *arena, const Disk *alternating)
-{
-    Disk *disk = disk_new_tracked(arena, "test");
-    disk->store = alternating->store;
-    for (uint32_t index = 0; index < 1440; index++) {
-        const uint32_t place = index < 720 ? index : 1439 - index;
-        Sector sector = *disk_find(alternating, index / 36, index / 18 % 2, index % 18 + 1);
-        sector.id = (uint8_t)(place % 18 + 1);
-        sector.id_cyl = (uint8_t)(place / 18);
-        VEC_PUSH(arena, &disk_add_track(disk, place / 18, index / 720)->sectors, sector);
-    }
-    disk_finish(disk);
-    return disk;
-}
-
 static void expect_on_tracks(Arena *arena, const Disk *disk, Span content, bool inverted)
 {
     Probe probe;
@@ -342,9 +326,18 @@ static void tracks_read_in_either_polarity(void **state)
         const Disk *flat = disk_new_flat(*state, "test", (Span){bytes, file.size}, ATR_HEADER_SIZE);
         const Disk *tracked = disk_lay_tracks(*state, flat, &builder->probed->geometry);
         expect_on_tracks(*state, tracked, content, i % 2);
-        if (format[1])
-            expect_on_tracks(*state, reverse_back(*state, tracked), content, i % 2);
     }
+}
+
+static void the_second_side_runs_backwards_as_on_an_xf551(void **state)
+{
+    Builder *builder = atari_start(*state, ATARI_MYDOS, 1440, 256);
+    const Span content = atari_save(builder, "A", 250000);
+    const Disk *disk = image_tracked_disk(atari_examine(builder));
+    assert_int_equal(disk_find(disk, 39, 0, 18)->offset, atari_offset(720, 256));
+    assert_int_equal(disk_find(disk, 39, 1, 18)->offset, atari_offset(721, 256));
+    assert_int_equal(disk_find(disk, 0, 1, 1)->offset, atari_offset(1440, 256));
+    expect_on_tracks(*state, disk, content, false);
 }
 
 int main(void)
@@ -362,6 +355,7 @@ int main(void)
         TEST(atx_keeps_each_sectors_state),
         TEST(a_bad_atx_sector_names_the_file_it_hurts),
         TEST(tracks_read_in_either_polarity),
+        TEST(the_second_side_runs_backwards_as_on_an_xf551),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -237,6 +237,27 @@ static void a_new_file_does_not_wake_the_filler_behind_the_end_mark(void **state
     assert_int_equal(disk->survey->files.count, 1);
 }
 
+static void a_rescued_chain_spares_deleted_entries(void **state)
+{
+    Builder *disk = atari_start(*state, ATARI_DOS2, 0, 128);
+    for (int i = 0; i < 4; i++)
+        atari_save(disk, arena_printf(*state, "F%d", i), 10);
+    assert_true(builder_erase(disk, "F0"));
+    static const uint8_t three_slots[48];
+    atari_poke_slot(disk, 1, 0, SPAN_OF(three_slots));
+    Placement found = {.name = "FOUND",
+                       .parent = NO_ENTRY,
+                       .units = run_of(*state, 7, 1),
+                       .size = 10,
+                       .bytes = &(uint32_t){10}};
+    assert_true(atari_driver.put_file(disk->survey->volume, &found));
+    atari_expect_bytes(disk, 361, 48, SPAN_LITERAL("\x42\x01\0\x07\0FOUND "));
+    found.units = run_of(*state, 4, 1);
+    assert_true(atari_driver.put_file(disk->survey->volume, &found));
+    atari_expect_bytes(disk, 361, 0, SPAN_LITERAL("\x80\x01\0\x04\0F0         \x42\x01\0\x04"));
+    atari_expect_bytes(disk, 361, 32, SPAN_LITERAL("\x80"));
+}
+
 static void a_full_directory_refuses_more(void **state)
 {
     Builder *disk = atari_start(*state, ATARI_DOS2, 0, 256);
@@ -306,6 +327,7 @@ int main(void)
         TEST(the_boot_sector_follows_dos_sys),
         TEST(renaming_changes_only_the_name),
         TEST(a_new_file_does_not_wake_the_filler_behind_the_end_mark),
+        TEST(a_rescued_chain_spares_deleted_entries),
         TEST(a_full_directory_refuses_more),
         TEST(sectors_are_described),
         TEST(disks_stay_sound_under_random_use),

@@ -189,6 +189,12 @@ static void binary_files_have_no_text_form(void **state)
     for (size_t i = 0; i < 200; i++)
         expect_refusal(*state, builder_noise(*state, &random, 4000), hints[i % COUNT_OF(hints)],
                        EXPORT_TEXT, "neither text nor");
+    const Span banner =
+        SPAN_LITERAL("\xC3p\x06"
+                     "A program for listing files, version 1.0\r\n\x1A\x01\0\x01\xCD\x05\0\xC9");
+    expect_refusal(*state, banner, cpm, EXPORT_TEXT, "neither text nor");
+    expect_refusal(*state, SPAN_LITERAL("\xFF\xFFHHHH letters that are a table"), atari,
+                   EXPORT_TEXT, "neither text nor");
     expect_refusal(*state, SPAN_LITERAL("\0\0\0\0"), cpm, EXPORT_TEXT, "neither text nor");
 }
 
@@ -206,8 +212,10 @@ static void zx_basic_is_listed(void **state)
     const ContentHint hint = mdos(ZX_PROGRAM, 10, (uint16_t)program.size);
     assert_string_equal(as_text(*state, program, hint), expected);
     assert_string_equal(as_text(*state, program, mdos(ZX_NONE, 0, 0)), expected);
-    assert_contains(as_text(*state, span_sub(program, 0, 35), hint),
-                    "PI\n{11 bytes that are not BASIC lines}\n");
+    const Span loader = SPAN_LITERAL("\0\x01\xFF\xFF\xF9\xC0"
+                                     "0\x0E\0\0\r]\0:\xEA\xF3\x31\xA8");
+    assert_string_equal(as_text(*state, loader, mdos(ZX_PROGRAM, 1, 0)),
+                        "1 RANDOMIZE USR 0: REM\n{3 bytes that are not BASIC lines}\n");
 }
 
 static const char atari_program[] =

@@ -146,8 +146,6 @@ static void add_operator(Buffer *out, uint8_t token)
         return;
     }
     const char *text = operators[token - FIRST_OPERATOR];
-    if (text[0] == ':')
-        out->size = span_trim_end(buffer_span(out), ' ').size;
     buffer_text(out, text + (text[0] == ' ' && out->data[out->size - 1] == ' '));
 }
 

@@ -32,8 +32,8 @@ bool export_form_named(const char *name, ExportForm *form)
 static Span zx_program(Span bytes, const ZxHeader *header)
 {
     const size_t lines = zx_basic_lines_size(bytes);
-    if (header->kind == ZX_PROGRAM && lines)
-        return span_sub(bytes, 0, header->parameter2 ? header->parameter2 : lines);
+    if (header->kind == ZX_PROGRAM)
+        return header->parameter2 ? span_sub(bytes, 0, header->parameter2) : bytes;
     /* Without a header, lines and variables must account for all but a little. */
     const size_t known = lines + zx_basic_variables_size(span_from(bytes, lines));
     return span_sub(bytes, 0, header->kind == ZX_NONE && known * 4 >= bytes.size * 3 ? lines : 0);

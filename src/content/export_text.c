@@ -7,6 +7,7 @@ enum {
     END_OF_TEXT = 0x03,
     CPM_END = 0x1A,
     CPM_RECORD = 128,
+    Z80_JUMP = 0xC3, /* over a banner, which a program may end with ^Z for TYPE's sake */
     ATASCII_TAB = 0x7F,
     WORDSTAR_HARD_SPACE = 0x0F,
     WORDSTAR_LINE_HYPHEN = 0x1F,
@@ -19,6 +20,9 @@ enum {
     LONGEST_WORD = 256, /* on average, in anything meant to be read */
     TASWORD_COLUMNS = 64,
 };
+
+/* Bold, double strike, underline, strikeout, raised, lowered, ribbon, and soft hyphens. */
+static const char wordstar_styles[] = "\x02\x04\x13\x18\x14\x16\x19\x1E\x1F";
 
 typedef struct Reader {
     Span bytes;
@@ -39,8 +43,10 @@ static Span before_cpm_end(Span bytes)
     if (!mark)
         return bytes;
     const Span text = {bytes.data, (size_t)(mark - bytes.data)};
-    const bool believable = text.size >= CPM_RECORD || holds(text, '\n') ||
-                            span_trim_end(bytes, CPM_END).size <= text.size;
+    const size_t after = span_trim_end(bytes, CPM_END).size;
+    const bool ends_line = span_u8(text, text.size - 1) == '\n' && bytes.data[0] != Z80_JUMP;
+    const bool believable = after <= text.size || ends_line ||
+                            (text.size >= CPM_RECORD && after - text.size <= CPM_RECORD);
     return believable ? text : bytes;
 }
 
@@ -106,7 +112,7 @@ static bool is_blank(const Reader *reader, uint8_t byte)
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
-/* How strongly a byte speaks against text. A tenth of the length is too much. */
+/* How strongly a byte speaks against text. A sixteenth of the length is too much. */
 static double oddness(const Reader *reader, uint8_t byte)
 {
     if (is_blank(reader, byte) || (byte >= ' ' && byte <= '~'))
@@ -114,7 +120,9 @@ static double oddness(const Reader *reader, uint8_t byte)
     if (byte == 0)
         return 2;
     if (reader->charset == CHARSET_ATASCII)
-        return 0.25; /* graphics and inverse video are common in titles and listings */
+        return 0.15; /* graphics and inverse video are common in titles and listings */
+    if (reader->wordstar && strchr(wordstar_styles, byte))
+        return 0.25;
     return charset_code_point(reader->charset, byte) ? 0 : 1;
 }
 
@@ -133,7 +141,7 @@ static bool is_text(const Reader *reader)
         blanks += is_blank(reader, plain_byte(reader, at));
         odd += oddness(reader, plain_byte(reader, at));
     }
-    return odd * 10 <= (double)length && blanks >= length / LONGEST_WORD;
+    return odd * 16 <= (double)length && blanks >= length / LONGEST_WORD;
 }
 
 static void add_atascii(Buffer *out, uint8_t byte)
@@ -179,7 +187,8 @@ static void add_character(Buffer *out, const Reader *reader, size_t at)
 bool export_text(Buffer *out, Span bytes, const ContentHint *hint)
 {
     const Reader reader = reader_of(bytes, hint);
-    if (!is_text(&reader) || (bytes.size && span_is_all(bytes, 0)))
+    const bool load_file = hint->platform == PLATFORM_ATARI && span_matches(bytes, 0, "\xFF\xFF");
+    if (load_file || !is_text(&reader) || (bytes.size && span_is_all(bytes, 0)))
         return false;
     for (size_t at = 0; at < reader.bytes.size; at++) {
         const size_t gap = gap_at(reader.bytes, at);

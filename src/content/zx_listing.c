@@ -18,7 +18,10 @@ enum {
     TOKEN_RND = 0xA5,
     TOKEN_FN = 0xA8,
     TOKEN_OR = 0xC5,
+    TOKEN_DEF_FN = 0xCE, /* the first that can start a statement */
     TOKEN_REM = 0xEA,
+
+    LONGEST_BROKEN_LINE = 256,
 };
 
 /* clang-format off */
@@ -102,11 +105,32 @@ static void add_line(Buffer *out, ZxLine line)
     buffer_u8(out, '\n');
 }
 
+/*
+ * Loaders often give a line a false length, and keep machine code behind its first statement.
+ * Returns how many bytes of `rest` could be listed all the same.
+ */
+static size_t add_broken_line(Buffer *out, Span rest)
+{
+    const Span text = span_from(rest, ZX_LINE_HEAD);
+    if (span_be16(rest, 0) >= ZX_LINE_LIMIT || span_u8(text, 0) < TOKEN_DEF_FN)
+        return 0;
+    size_t end = 0;
+    bool remark = false;
+    while (!remark && end < MIN(text.size, LONGEST_BROKEN_LINE) && text.data[end] != ZX_ENTER) {
+        remark = text.data[end] == TOKEN_REM;
+        end += text.data[end] == CODE_NUMBER ? 1 + NUMBER_SIZE : 1;
+    }
+    const ZxLine line = {span_be16(rest, 0), span_sub(text, 0, end)};
+    add_line(out, line);
+    return ZX_LINE_HEAD + line.text.size + (span_u8(text, end) == ZX_ENTER);
+}
+
 void zx_listing(Buffer *out, Span program)
 {
     size_t offset = 0;
     for (ZxLine line; zx_basic_next_line(program, &offset, &line);)
         add_line(out, line);
+    offset += add_broken_line(out, span_from(program, offset));
     if (offset < program.size)
         buffer_printf(out, "{%zu bytes that are not BASIC lines}\n", program.size - offset);
 }

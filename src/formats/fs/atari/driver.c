@@ -35,6 +35,7 @@ const Driver atari_driver = {
     .allocation = vtoc_allocation,
     .link = link_of,
     .describe = atari_describe,
+    .lay_tracks = atari_lay_tracks,
     .put_file = atari_put_file,
     .erase_entry = atari_erase_entry,
     .set_allocation = vtoc_set_allocation,

@@ -43,16 +43,46 @@ AtariLayout atari_layout_of(AtariVariant variant, uint32_t sectors, uint32_t sec
     return layout;
 }
 
+typedef struct Place {
+    uint32_t cyl, head, id;
+} Place;
+
 /* The XF551 fills the front, then comes back along the other side. */
-static Stretch read_reversed(const Volume *volume, uint32_t index)
+static Place reversed_place(const Geometry *geometry, uint32_t index)
 {
-    const Geometry *geometry = &volume->geometry;
     const uint32_t per_side = geometry->cylinders * geometry->sectors;
     const uint32_t head = index / per_side;
-    const uint32_t place = head ? per_side - 1 - index % per_side : index;
-    const Sector *sector = disk_find(volume->disk, place / geometry->sectors, head,
-                                     geometry->first_id + place % geometry->sectors);
-    return disk_read_sector(volume->disk, sector, geometry->sector_size);
+    const uint32_t along = head ? per_side - 1 - index % per_side : index;
+    return (Place){along / geometry->sectors, head, geometry->first_id + along % geometry->sectors};
+}
+
+static Stretch read_reversed(const Volume *volume, uint32_t index)
+{
+    const Place place = reversed_place(&volume->geometry, index);
+    return disk_read_sector(volume->disk, disk_find(volume->disk, place.cyl, place.head, place.id),
+                            volume->geometry.sector_size);
+}
+
+Disk *atari_lay_tracks(const Volume *volume, Arena *arena)
+{
+    const Geometry *geometry = &volume->geometry;
+    const Disk *alternating =
+        geometry->sides == 2 ? disk_lay_tracks(arena, volume->disk, geometry) : NULL;
+    if (!alternating)
+        return NULL;
+    Disk *disk = disk_lay_tracks(arena, volume->disk, geometry);
+    for (uint32_t index = 0; index < geometry->cylinders * 2 * geometry->sectors; index++) {
+        const uint32_t track = index / geometry->sectors;
+        const Place place = reversed_place(geometry, index);
+        Sector sector =
+            disk_track(alternating, track / 2, track % 2)->sectors.items[index % geometry->sectors];
+        sector.id_cyl = (uint8_t)place.cyl;
+        sector.id_head = (uint8_t)place.head;
+        sector.id = (uint8_t)place.id;
+        disk_add_track(disk, place.cyl, place.head)->sectors.items[place.id - geometry->first_id] =
+            sector;
+    }
+    return disk;
 }
 
 Stretch atari_stretch(const Volume *volume, uint32_t sector, uint32_t offset)

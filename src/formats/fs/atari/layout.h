@@ -63,6 +63,7 @@ static inline const AtariLayout *atari_layout(const Volume *volume)
 
 Stretch atari_stretch(const Volume *volume, uint32_t sector, uint32_t offset);
 UnitRole atari_role(const Volume *volume, uint32_t sector, const char **what);
+Disk *atari_lay_tracks(const Volume *volume, Arena *arena);
 bool atari_is_data(const Volume *volume, uint32_t sector);
 
 /* Copies part of a sector. False, with zeros for what is missing, if it is not all there. */

@@ -183,7 +183,7 @@ Grade atari_probe(Probe *probe)
         Candidate candidate;
         start(&candidate, probe, reading);
         if (reading->atari_shaped && !forced) {
-            probe->foreign = variant_foreign(&candidate.volume, reading);
+            probe->foreign = variant_foreign(&candidate.volume);
             if (probe->foreign)
                 return GRADE_NO;
         }

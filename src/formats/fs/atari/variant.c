@@ -7,6 +7,12 @@ enum {
     MYDOS_BOOT_MARK = 'M',
     MOST_MISCOUNTED = 512, /* MyDOS before 4.50 got a hard disk's size wrong by about 200 */
     DOS2_PLUS_TOTAL = 1009,
+
+    SPARTA_JUMP = 7,
+    SPARTA_VERSION = 32,
+    DOS3_DIRECTORY = 16,
+    DOS3_MARK = 14,
+    LITEDOS_LEAST_CODE = 0x40,
 };
 
 /* What the root's flags say of the DOSes that wrote there. */
@@ -167,36 +173,39 @@ bool variant_uses_720(const Volume *volume)
 
 static bool is_sparta(Span boot)
 {
-    const uint8_t jump_low = span_u8(boot, 7);
-    const uint8_t version = span_u8(boot, 32);
+    const uint8_t jump_low = span_u8(boot, SPARTA_JUMP);
+    const uint8_t version = span_u8(boot, SPARTA_VERSION);
     return (jump_low == 0x80 || jump_low == 0x40) &&
            (version == 0x11 || version == 0x20 || version == 0x21);
 }
 
 static bool is_dos3(Span directory)
 {
-    return span_matches(directory, 14, "\x57\xA5") || span_matches(directory, 14, "\x7F\xA5");
+    return span_matches(directory, DOS3_MARK, "\x57\xA5") ||
+           span_matches(directory, DOS3_MARK, "\x7F\xA5");
 }
 
-static bool is_litedos(Span vtoc, const Reading *reading)
+/* Its code is $40 or more. So is that of a VTOC of ours with a spoilt first byte. */
+static bool is_litedos(const Volume *volume, Span vtoc)
 {
-    const VtocHeader as_ours = {2, span_le16(vtoc, VTOC_TOTAL), 0};
-    AtariLayout layout;
-    if (span_u8(vtoc, VTOC_CODE) < 0x40)
+    const uint32_t sectors = atari_layout(volume)->last;
+    const uint32_t total = span_le16(vtoc, VTOC_TOTAL);
+    if (span_u8(vtoc, VTOC_CODE) < LITEDOS_LEAST_CODE)
         return false;
-    return span_matches(vtoc, 3, "LiteDOS") ||
-           (span_is_all(span_sub(vtoc, VTOC_RESERVED, VTOC_BITMAP - VTOC_RESERVED), 0) &&
-            as_ours.total - 1 < reading->sectors &&
-            !is_atari_header(as_ours, reading->geometry.sector_size, &layout) &&
-            as_ours.total !=
-                atari_layout_of(ATARI_MYDOS, reading->sectors, ATARI_SHORT_SECTOR).total);
+    if (span_matches(vtoc, VTOC_FREE, "LiteDOS"))
+        return true;
+    const Span bitmap = span_sub(vtoc, VTOC_BITMAP, ATARI_SINGLE_SECTORS / 8);
+    const bool has_our_bitmap =
+        span_u8(bitmap, ATARI_VTOC / 8) == 0 && !span_is_all(span_from(bitmap, 1), 0);
+    const bool has_our_total =
+        total == atari_layout_of(ATARI_MYDOS, sectors, volume->unit_size).total ||
+        is_atari_header((VtocHeader){2, total, 0}, volume->unit_size, &(AtariLayout){0});
+    return total - 1 < sectors && !has_our_bitmap && !has_our_total &&
+           span_is_all(span_sub(vtoc, VTOC_RESERVED, VTOC_BITMAP - VTOC_RESERVED), 0);
 }
 
-const char *variant_foreign(const Volume *volume, const Reading *reading)
+const char *variant_foreign(const Volume *volume)
 {
-    enum {
-        DOS3_DIRECTORY = 16
-    };
     uint8_t bytes[ATARI_SHORT_SECTOR];
     const Span sector = SPAN_OF(bytes);
     atari_read(volume, 1, 0, bytes, sizeof bytes);
@@ -205,8 +214,10 @@ const char *variant_foreign(const Volume *volume, const Reading *reading)
     if (span_matches(sector, 0, "X\x03"))
         return "Atari DOS XE";
     atari_read(volume, DOS3_DIRECTORY, 0, bytes, sizeof bytes);
-    if (is_dos3(sector) && span_is_all(span_sub(sector, 0, 14), 0))
+    if (is_dos3(sector) && span_is_all(span_sub(sector, 0, DOS3_MARK), 0))
         return "Atari DOS 3";
     atari_read(volume, ATARI_VTOC, 0, bytes, sizeof bytes);
-    return is_litedos(sector, reading) ? "LiteDOS" : NULL;
+    if (volume->unit_size > ATARI_LONG_SECTOR)
+        return NULL;
+    return is_litedos(volume, sector) ? "LiteDOS" : NULL;
 }

@@ -16,4 +16,4 @@ NEVER_NULL const char *variant_title(const Volume *volume);
 bool variant_uses_720(const Volume *volume);
 
 /* The name of another DOS whose mark is on the disk, or NULL. */
-const char *variant_foreign(const Volume *volume, const Reading *reading);
+const char *variant_foreign(const Volume *volume);

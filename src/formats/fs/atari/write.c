@@ -28,28 +28,34 @@ static bool is_vacant(const Slot *slot)
     return slot->readable && (slot->kind == SLOT_UNUSED || slot->kind == SLOT_DELETED);
 }
 
+static bool find_vacant(const Volume *volume, uint32_t directory, bool empty_only, Slot *slot)
+{
+    for (uint32_t index = 0; index < SLOTS_IN_DIRECTORY; index++) {
+        *slot = slot_read(volume, directory, index);
+        if (is_vacant(slot) && !(empty_only && slot_is_plausible(volume, slot)))
+            return true;
+    }
+    return false;
+}
+
 /*
- * The first vacant slot, as the DOS would choose. But a chain that has lost its entry goes back to
- * the slot whose number it carries, if nothing is there, so that its sectors need no change.
+ * A new file takes the first vacant slot, as the DOS would choose. One that was found on the disk,
+ * and so comes with its byte counts, spares the entries of deleted files; it goes back to the slot
+ * whose number its sectors carry if it can, so that they need no change.
  */
 static bool find_slot(const Volume *volume, uint32_t directory, const Placement *placement,
                       Slot *slot)
 {
-    const TrailerForm form = trailer_usual_form(volume);
-    const uint32_t first = placement->units.items[0];
-    const uint32_t tag = trailer_read(volume, form, first).tag;
-    if (tag != UNKNOWN && !placement->directory &&
-        trailer_chain_fits(volume, form, first, (uint32_t)placement->units.count, tag)) {
+    if (!placement->bytes)
+        return find_vacant(volume, directory, false, slot);
+    const uint32_t tag = trailer_read_unowned(volume, placement->units.items[0]).tag;
+    if (tag != UNKNOWN) {
         *slot = slot_read(volume, directory, tag);
-        if (is_vacant(slot) && slot->first == 0)
+        if (is_vacant(slot) && !slot_is_plausible(volume, slot))
             return true;
     }
-    for (uint32_t index = 0; index < SLOTS_IN_DIRECTORY; index++) {
-        *slot = slot_read(volume, directory, index);
-        if (is_vacant(slot))
-            return true;
-    }
-    return false;
+    return find_vacant(volume, directory, true, slot) ||
+           find_vacant(volume, directory, false, slot);
 }
 
 /* Moves the end mark behind the slot if it is not there yet, without bringing filler to life. */
