@@ -55,15 +55,13 @@ Span mdos3_slot(Arena *arena, Span floppy, const char *description, bool write_p
     return buffer_span(&slot);
 }
 
-Span mdos3_partitioned(Arena *arena, Span slots, uint32_t start)
+Span mdos3_table(Arena *arena, uint32_t start, uint32_t slots)
 {
-    Buffer image = {.arena = arena};
-    uint8_t *table = buffer_extend(&image, (size_t)start * SECTOR);
+    uint8_t *table = arena_array(arena, SECTOR, 1);
     table[446] = 0x80;
     table[450] = 0x49;
     put_le32(table + 454, start);
-    put_le32(table + 458, (uint32_t)(slots.size / SECTOR));
+    put_le32(table + 458, slots * (MDOS3_SLOT_BYTES / SECTOR));
     put_le16(table + 510, 0xAA55);
-    buffer_add(&image, slots);
-    return buffer_span(&image);
+    return (Span){table, SECTOR};
 }

@@ -15,5 +15,5 @@ Span mdos_blank(Arena *arena, uint32_t cylinders, uint32_t sides, uint32_t secto
 /* An info sector, then the floppy, then zeros to the end of the slot. */
 Span mdos3_slot(Arena *arena, Span floppy, const char *description, bool write_protected);
 
-/* A hard disk whose only partition, of type 0x49, starts at that sector and holds the slots. */
-Span mdos3_partitioned(Arena *arena, Span slots, uint32_t start);
+/* Sector 0 of a hard disk whose only partition, of type 0x49, starts at that sector. */
+Span mdos3_table(Arena *arena, uint32_t start, uint32_t slots);

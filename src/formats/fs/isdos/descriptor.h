@@ -49,7 +49,8 @@ typedef struct IsdosDetail {
     uint32_t directory; /* the first block of the one that holds it */
     uint32_t block;     /* that holds it; NO_UNIT for a lost directory, which has no outer one */
     uint32_t depth;
-    bool entered; /* a directory whose entries were read through this descriptor */
+    bool entered;   /* a directory whose entries were read through this descriptor */
+    bool was_empty; /* and none of them was live */
 } IsdosDetail;
 
 /* Where a file lies. */

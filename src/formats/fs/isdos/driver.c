@@ -63,14 +63,14 @@ static Allocation allocation(const Volume *volume, uint32_t unit)
                                                                  : ALLOCATION_FREE;
 }
 
-/* The bitmap cannot call a block bad: iS-DOS parks those in a file. */
+/* The bitmap cannot call a block bad, but marking it used keeps files off it too. */
 bool isdos_set_allocation(const Volume *volume, uint32_t block, Allocation wanted)
 {
-    if (block >= volume->unit_count || (wanted != ALLOCATION_USED && wanted != ALLOCATION_FREE))
+    if (block >= volume->unit_count || wanted == ALLOCATION_UNRECORDED)
         return false;
     const uint8_t old = span_u8(isdos_block(volume, bitmap_block(block)).data, bitmap_byte(block));
     const uint8_t byte =
-        wanted == ALLOCATION_USED ? old | bitmap_bit(block) : old & (uint8_t)~bitmap_bit(block);
+        wanted != ALLOCATION_FREE ? old | bitmap_bit(block) : old & (uint8_t)~bitmap_bit(block);
     return volume_write(volume, bitmap_block(block), bitmap_byte(block), (Span){&byte, 1});
 }
 

@@ -1,6 +1,7 @@
 /* iS-DOS: what the files of this folder share. docs/formats/isdos.md has the layout. */
 #pragma once
 
+#include "formats/fs/common.h"
 #include "formats/probe.h"
 
 enum {

@@ -73,16 +73,6 @@ static void format_from_size(uint32_t blocks, IsdosLayout *layout)
         layout->ids[i] = on_trdos ? i + 1 : native.ids[i];
 }
 
-static bool has_sector(const Disk *disk, uint32_t head, uint32_t id, uint32_t size)
-{
-    for (uint32_t cyl = 0; cyl < 3; cyl++) {
-        const Sector *sector = disk_find(disk, cyl, head, id);
-        if (sector && sector->size == size)
-            return true;
-    }
-    return false;
-}
-
 /* The IDs that the first tracks carry, in rising order. */
 static bool format_from_tracks(const Disk *disk, IsdosLayout *layout)
 {
@@ -91,9 +81,9 @@ static bool format_from_tracks(const Disk *disk, IsdosLayout *layout)
     if (!sample || sample->size < ISDOS_BLOCK_SIZE || sample->size > 4 * ISDOS_BLOCK_SIZE)
         return false;
     layout->sector_blocks = sample->size / ISDOS_BLOCK_SIZE;
-    layout->sides = has_sector(disk, 1, 1, sample->size) ? 2 : 1;
+    layout->sides = fs_format_has_sector(disk, 1, 1, sample->size) ? 2 : 1;
     for (uint8_t id = 1; id <= ISDOS_TRACK_POSITIONS; id++)
-        if (has_sector(disk, 0, id, sample->size))
+        if (fs_format_has_sector(disk, 0, id, sample->size))
             layout->ids[layout->sectors++] = id;
     return layout->sectors && layout->sector_blocks;
 }
@@ -101,7 +91,8 @@ static bool format_from_tracks(const Disk *disk, IsdosLayout *layout)
 static bool fits_tracks(const Disk *disk, const IsdosLayout *layout)
 {
     for (uint32_t i = 0; i < layout->sectors; i++)
-        if (!has_sector(disk, 0, layout->ids[i], layout->sector_blocks * ISDOS_BLOCK_SIZE))
+        if (!fs_format_has_sector(disk, 0, layout->ids[i],
+                                  layout->sector_blocks * ISDOS_BLOCK_SIZE))
             return false;
     return true;
 }
@@ -126,11 +117,7 @@ static uint32_t blocks_held(const Disk *disk, const IsdosLayout *layout)
 {
     if (!disk->tracks)
         return layout->room;
-    uint32_t cylinders = (uint32_t)divide_up(disk->cylinders, disk->step);
-    while (cylinders && !disk_find(disk, cylinders - 1, 0, 1) &&
-           !disk_find(disk, cylinders - 1, 0, 2))
-        cylinders--;
-    return cylinders * cylinder_blocks(layout);
+    return fs_formatted_cylinders(disk) * cylinder_blocks(layout);
 }
 
 static Volume *add_volume(Probe *probe, IsdosLayout layout, uint32_t blocks)

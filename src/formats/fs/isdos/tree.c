@@ -256,6 +256,7 @@ static void enter(Tree *tree, uint32_t index)
         return;
     }
     detail->entered = true;
+    detail->was_empty = isdos_count_live(volume, folder.blocks) == 0;
     tree->entry_at[first] = index + 1;
     if (!folder.flags)
         check_inner(volume, &folder, detail->directory);

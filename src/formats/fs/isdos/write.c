@@ -1,6 +1,5 @@
 #include <ctype.h>
 
-#include "base/limits.h"
 #include "formats/fs/isdos/descriptor.h"
 
 enum {
@@ -59,33 +58,12 @@ static bool find_outer(const Volume *volume, uint32_t directory, Place *place)
     return false;
 }
 
-static bool is_reachable(const Volume *volume, uint32_t directory)
-{
-    Place outer;
-    for (uint32_t depth = 0; depth <= LIMIT_DIRECTORY_DEPTH; depth++) {
-        if (directory == isdos_layout(volume)->root)
-            return isdos_is_inner(inner_of(volume, directory), directory);
-        if (!find_outer(volume, directory, &outer))
-            return false;
-        directory = outer.directory.items[0];
-    }
-    return false;
-}
-
 static bool mark_used(const Volume *volume, UnitList blocks, uint32_t segment_block)
 {
     for (size_t i = 0; i < blocks.count; i++)
         if (!isdos_set_allocation(volume, blocks.items[i], ALLOCATION_USED))
             return false;
     return segment_block == NO_UNIT || isdos_set_allocation(volume, segment_block, ALLOCATION_USED);
-}
-
-static bool is_one_run(UnitList blocks)
-{
-    for (size_t i = 1; i < blocks.count; i++)
-        if (blocks.items[i] != blocks.items[0] + i)
-            return false;
-    return true;
 }
 
 static bool write_segments(const Volume *volume, uint32_t segment_block, UnitList blocks)
@@ -101,7 +79,7 @@ static bool write_segments(const Volume *volume, uint32_t segment_block, UnitLis
         }
         segment[2]++;
     }
-    return segment_block != NO_UNIT && volume_write(volume, segment_block, 0, SPAN_OF(list));
+    return volume_write(volume, segment_block, 0, SPAN_OF(list));
 }
 
 /* Points the descriptor at the blocks: through the segment block, unless that is NO_UNIT. */
@@ -110,7 +88,7 @@ static bool put_body(const Volume *volume, uint8_t *raw, UnitList blocks, uint32
     if (segment_block == NO_UNIT) {
         raw[ISDOS_STATUS] |= ISDOS_CONTIGUOUS;
         put_le16(raw + ISDOS_BODY, blocks.count ? blocks.items[0] : 0);
-        return is_one_run(blocks) && mark_used(volume, blocks, NO_UNIT);
+        return fs_is_one_run(blocks) && mark_used(volume, blocks, NO_UNIT);
     }
     raw[ISDOS_STATUS] &= (uint8_t)~ISDOS_CONTIGUOUS;
     put_le16(raw + ISDOS_BODY, segment_block);
@@ -191,14 +169,12 @@ static bool store(const Volume *volume, Place place, const uint8_t *raw)
 
 static void put_name(uint8_t *raw, const char *name, bool directory)
 {
-    const char *dot = strrchr(name, '.');
-    const Span stem = span_sub(span_text(name), 0, dot ? (size_t)(dot - name) : SIZE_MAX);
-    const Span type = span_text(dot && !directory ? dot + 1 : "");
-    for (size_t i = 0; i < ISDOS_NAME_SIZE; i++) {
-        const uint8_t c =
-            i < ISDOS_STEM_SIZE ? span_u8(stem, i) : span_u8(type, i - ISDOS_STEM_SIZE);
-        raw[i] = c == 0 ? ' ' : directory ? (uint8_t)toupper(c) : c;
-    }
+    const NameParts parts = fs_split_name(name);
+    fs_put_padded(raw, ISDOS_STEM_SIZE, parts.stem);
+    fs_put_padded(raw + ISDOS_STEM_SIZE, ISDOS_NAME_SIZE - ISDOS_STEM_SIZE,
+                  directory ? (Span){0} : parts.type);
+    for (size_t i = 0; directory && i < ISDOS_STEM_SIZE; i++)
+        raw[i] = (uint8_t)toupper(raw[i]);
 }
 
 static uint16_t checksum_of(const Volume *volume, const Placement *placement)
@@ -217,13 +193,11 @@ static bool same_blocks(UnitList a, UnitList b)
 }
 
 /* Whether the segment block that the entry has can go on serving it as it stands. */
-static bool keeps_segments(const Volume *volume, const Placement *placement)
+static bool keeps_segments(const Placement *placement)
 {
     const Entry *entry = placement->entry;
-    if (!entry || entry->index_unit == NO_UNIT || !same_blocks(entry->units, placement->units))
-        return false;
-    return !(entry->flags & ENTRY_DELETED) || entry->flags & ENTRY_ORPHAN ||
-           volume->driver->allocation(volume, entry->index_unit) == ALLOCATION_FREE;
+    return entry && entry->index_unit != NO_UNIT && entry->index_unit == placement->index_unit &&
+           same_blocks(entry->units, placement->units);
 }
 
 static bool fill_file(const Volume *volume, const Placement *placement, uint8_t *raw)
@@ -242,17 +216,16 @@ static bool fill_file(const Volume *volume, const Placement *placement, uint8_t 
         put_le16(raw + ISDOS_ADDRESS, USUAL_ADDRESS);
         put_le16(raw + ISDOS_CHECKSUM, checksum_of(volume, placement));
     }
-    if (keeps_segments(volume, placement))
+    if (keeps_segments(placement))
         return mark_used(volume, blocks, entry->index_unit);
     /* An empty file is a segment block that lists nothing. */
     if (needed == 0 && blocks.count <= 1)
         return put_body(volume, raw, (UnitList){0}, blocks.count ? blocks.items[0] : NO_UNIT);
-    if (is_one_run(blocks) && blocks.count == needed)
+    if (fs_is_one_run(blocks) && blocks.count == needed)
         return put_body(volume, raw, blocks, NO_UNIT);
-    const bool has_own = entry && !(entry->flags & ENTRY_DELETED) && entry->index_unit != NO_UNIT;
-    const uint32_t segment_block = has_own ? entry->index_unit : placement->index_unit;
-    return segment_block != NO_UNIT && !isdos_is_system_file((Span){raw, ISDOS_DESCRIPTOR_SIZE}) &&
-           put_body(volume, raw, blocks, segment_block);
+    return placement->index_unit != NO_UNIT &&
+           !isdos_is_system_file((Span){raw, ISDOS_DESCRIPTOR_SIZE}) &&
+           put_body(volume, raw, blocks, placement->index_unit);
 }
 
 /* Lays out an empty directory, whose outer descriptor `raw` becomes. */
@@ -274,7 +247,7 @@ static bool make_directory(const Volume *volume, UnitList blocks, uint32_t spare
     for (size_t i = 0; i < blocks.count; i++)
         if (!volume_write(volume, blocks.items[i], 0, SPAN_OF(blank)))
             return false;
-    return put_body(volume, raw, blocks, is_one_run(blocks) ? NO_UNIT : spare) &&
+    return put_body(volume, raw, blocks, fs_is_one_run(blocks) ? NO_UNIT : spare) &&
            volume_write(volume, blocks.items[0], 0, (Span){raw, ISDOS_DESCRIPTOR_SIZE});
 }
 
@@ -286,6 +259,9 @@ static bool keep_directory(const Volume *volume, const Placement *placement, uin
     if (!detail->entered)
         return false;
     const uint32_t first = entry->units.items[0];
+    /* One that was dropped with files in it would bring them all back, overwritten or not. */
+    if (entry->flags & ENTRY_DELETED && !detail->was_empty)
+        return false;
     uint8_t inner[ISDOS_DESCRIPTOR_SIZE];
     span_copy(inner, sizeof inner, inner_of(volume, first));
     memcpy(inner, raw, ISDOS_NAME_SIZE);
@@ -316,8 +292,10 @@ bool isdos_put_file(const Volume *volume, const Placement *placement)
     const IsdosDetail *detail = entry ? entry->detail : NULL;
     const bool is_directory = entry ? entry->flags & ENTRY_DIRECTORY : placement->directory;
     const uint32_t directory = directory_for(volume, placement);
-    const bool in_tree = entry && !(entry->flags & ENTRY_DELETED);
-    if ((!entry && !placement->name) || (!in_tree && !is_reachable(volume, directory)))
+    /* A file of a lost directory needs a new entry, where iS-DOS will look. */
+    if (entry ? entry->flags & ENTRY_ORPHAN : !placement->name)
+        return false;
+    if (!isdos_is_inner(inner_of(volume, directory), directory))
         return false;
 
     uint8_t raw[ISDOS_DESCRIPTOR_SIZE] = {0};
@@ -331,7 +309,7 @@ bool isdos_put_file(const Volume *volume, const Placement *placement)
         : entry       ? keep_directory(volume, placement, raw)
                 : make_directory(volume, placement->units, placement->index_unit, directory, raw);
     Place place = {blocks_of(volume, directory), entry ? entry->slot : 0};
-    return filled && (place.slot || find_free_slot(volume, directory, &place)) &&
+    return filled && (entry || find_free_slot(volume, directory, &place)) &&
            store(volume, place, raw);
 }
 

@@ -8,8 +8,6 @@ enum {
     BOOT_RECORD_END = 208,
     DRIVE_READY = 0x81,
     USUAL_FLAGS = 0x08,
-    FEWEST_SECTORS = 6,
-    MOST_SECTORS = 10,
 };
 
 bool mdos_boot_is_signed(Span boot)
@@ -25,7 +23,7 @@ bool mdos_boot_geometry(Span boot, Geometry *geometry)
                            .sector_size = MDOS_SECTOR_SIZE,
                            .first_id = 1};
     const uint32_t total = mdos_geometry_total(geometry);
-    return geometry->sectors >= FEWEST_SECTORS && geometry->sectors <= MOST_SECTORS &&
+    return geometry->sectors >= MDOS_FEWEST_ON_TRACK && geometry->sectors <= MDOS_MOST_ON_TRACK &&
            total > MDOS_DATA_START && total <= MDOS_MAX_SECTORS;
 }
 

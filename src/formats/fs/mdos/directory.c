@@ -101,9 +101,7 @@ static ZxHeader header_of(Span raw, ZxKind kind)
                        .parameter1 = span_le16(raw, MDOS_ENTRY_PARAMETER1),
                        .parameter2 = span_le16(raw, MDOS_ENTRY_PARAMETER2),
                        .length = mdos_entry_length(raw)};
-    const Span name = name_of(raw);
-    for (size_t i = 0; i < sizeof header.name; i++)
-        header.name[i] = i < name.size ? name.data[i] : ' ';
+    fs_put_padded(header.name, sizeof header.name, name_of(raw));
     return header;
 }
 

@@ -1,6 +1,7 @@
 /* Didaktik MDOS: what the files of this folder share. docs/formats/mdos.md has the layout. */
 #pragma once
 
+#include "formats/fs/common.h"
 #include "formats/probe.h"
 
 enum {
@@ -11,6 +12,8 @@ enum {
     MDOS_DIRECTORY_SECTORS = 8,
     MDOS_DATA_START = 14,
     MDOS_MAX_SECTORS = 1705,
+    MDOS_FEWEST_ON_TRACK = 6,
+    MDOS_MOST_ON_TRACK = 10,
     MDOS_FILLER = 0xE5,
 
     MDOS_BOOT_FLAGS = 177,

@@ -29,7 +29,7 @@ static void load_slot(Volume *volume)
         volume->arena, span_sub(info, INFO_DESCRIPTION, INFO_DESCRIPTION_SIZE), CHARSET_KOI8CS);
     volume->write_protected = span_u8(info, INFO_PROTECTION) == '1';
     fact_add(volume->arena, &volume->facts, "Description", "%s", description);
-    fact_add(volume->arena, &volume->facts, "Write-protected", "%s",
+    fact_add(volume->arena, &volume->facts, "Read-only", "%s",
              volume->write_protected ? "yes" : "no");
     if (!*volume->label)
         volume->label = description;
@@ -74,7 +74,7 @@ static void add_volume(Mdos3Disk *disk, size_t nth, const Driver *driver)
     const bool certain = mdos3_region_is_certain(disk, region);
     volume->driver = driver;
     volume->index = region->first_index + number;
-    volume->title = certain ? "MDOS3 slot" : "Didaktik MDOS, inside a larger disk";
+    volume->title = certain ? "MDOS3" : "Didaktik MDOS, inside a larger disk";
     if (slot->marks & MDOS3_MARK_INFO)
         return;
     /* What lies round a floppy image on a FAT card may well be another file. */
@@ -195,7 +195,7 @@ Grade mdos3_probe(Probe *probe)
         Mdos3Partition partition;
         if (!probe->foreign && next_partition(probe->disk, 0, &partition) &&
             mdos3_table_is_signed(probe->disk))
-            probe->foreign = "an MDOS3 partition with no disk in any slot";
+            probe->foreign = "an empty MDOS3 partition";
         return GRADE_NO;
     }
     number_regions(&disk);

@@ -89,11 +89,11 @@ void mdos3_list_partition(Mdos3Disk *disk, uint32_t number, Mdos3Partition parti
 static const char *spoiled_dump(Span sectors)
 {
     if (span_matches(sectors, 0, "DSSO") && span_matches(sectors, BOOT_MARK, "DSSO"))
-        return "MDOS3, dumped with its bytes swapped in pairs (dd conv=swab puts that right)";
+        return "MDOS3 with its bytes swapped in pairs (undo that with dd conv=swab)";
     for (uint32_t at = 0; at <= HALF_SECTOR; at += HALF_SECTOR)
         if (span_matches(sectors, at, "SO") && span_matches(sectors, at + BOOT_MARK / 2, "SO") &&
             mdos_fat_is_marked(span_from(sectors, at + FAT_MARK / 2)))
-            return "MDOS3, dumped with every second byte left out, which nothing can put right";
+            return "MDOS3 with every second byte left out by an 8-bit interface";
     return NULL;
 }
 

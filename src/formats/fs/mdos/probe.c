@@ -10,20 +10,12 @@ enum {
 static const Geometry d80 = {
     .cylinders = 80, .sides = 2, .sectors = 9, .sector_size = MDOS_SECTOR_SIZE, .first_id = 1};
 
-static bool has_sector(const Disk *disk, uint32_t cyl, uint32_t head, uint32_t id)
-{
-    const Sector *sector = disk_find(disk, cyl, head, id);
-    return sector && sector->size == MDOS_SECTOR_SIZE;
-}
-
-/* The highest ID on the first few tracks. */
 static uint32_t sectors_on_track(const Disk *disk)
 {
-    for (uint32_t id = 10; id > 6; id--)
-        for (uint32_t cyl = 0; cyl < 3; cyl++)
-            if (has_sector(disk, cyl, 0, id))
-                return id;
-    return 6;
+    uint32_t id = MDOS_MOST_ON_TRACK;
+    while (id > MDOS_FEWEST_ON_TRACK && !fs_format_has_sector(disk, 0, id, MDOS_SECTOR_SIZE))
+        id--;
+    return id;
 }
 
 /* How many sectors the image has room for, were it of that geometry. */
@@ -32,11 +24,7 @@ static uint32_t sectors_held(const Volume *volume, const Geometry *geometry)
     const Disk *disk = volume->disk;
     if (!disk->tracks)
         return mdos_layout(volume)->room + mdos_layout(volume)->lacks_boot;
-    uint32_t cylinders = (uint32_t)divide_up(disk->cylinders, disk->step);
-    while (cylinders && !has_sector(disk, cylinders - 1, 0, 1) &&
-           !has_sector(disk, cylinders - 1, 0, 2))
-        cylinders--;
-    return cylinders * MIN(geometry->sides, disk->sides) * geometry->sectors;
+    return fs_formatted_cylinders(disk) * MIN(geometry->sides, disk->sides) * geometry->sectors;
 }
 
 /* Lower is likelier. Real formats have 40 or 80 cylinders or a few more, two sides, 9 sectors. */
@@ -55,7 +43,8 @@ static bool geometry_for(const Volume *volume, uint32_t total, Geometry *best)
     const uint32_t seen = volume->disk->tracks ? sectors_on_track(volume->disk) : 0;
     uint32_t least = UINT32_MAX;
     Geometry candidate = d80;
-    for (candidate.sectors = 6; candidate.sectors <= 10; candidate.sectors++) {
+    for (candidate.sectors = MDOS_FEWEST_ON_TRACK; candidate.sectors <= MDOS_MOST_ON_TRACK;
+         candidate.sectors++) {
         for (candidate.sides = 1; candidate.sides <= 2; candidate.sides++) {
             candidate.cylinders = total / (candidate.sides * candidate.sectors);
             if (mdos_geometry_total(&candidate) != total || candidate.cylinders > MOST_CYLINDERS ||

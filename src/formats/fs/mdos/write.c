@@ -40,10 +40,9 @@ static bool can_be_chained(const Placement *placement)
 /* Returns the kind that the name's type letter stands for, if it has one. */
 static ZxKind put_name(uint8_t *raw, const char *name)
 {
-    const char *dot = strrchr(name, '.');
-    const Span stem = span_sub(span_text(name), 0, dot ? (size_t)(dot - name) : SIZE_MAX);
-    span_copy(raw + MDOS_ENTRY_NAME, MDOS_NAME_SIZE, stem);
-    return dot && strlen(dot) == 2 ? mdos_kind_of((uint8_t)dot[1]) : ZX_NONE;
+    const NameParts parts = fs_split_name(name);
+    span_copy(raw + MDOS_ENTRY_NAME, MDOS_NAME_SIZE, parts.stem);
+    return parts.type.size == 1 ? mdos_kind_of(parts.type.data[0]) : ZX_NONE;
 }
 
 static uint32_t first_parameter(ZxKind kind, uint32_t size)

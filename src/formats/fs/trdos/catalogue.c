@@ -68,8 +68,7 @@ static ZxHeader header_of(const Volume *volume, Span raw)
     const uint8_t type = span_u8(raw, TRDOS_ENTRY_TYPE);
     ZxHeader header = {
         .kind = ZX_CODE, .parameter1 = address, .parameter2 = NO_AUTOSTART, .length = length};
-    memset(header.name, ' ', sizeof header.name);
-    span_copy(header.name, TRDOS_NAME_SIZE, raw);
+    fs_put_padded(header.name, sizeof header.name, span_sub(raw, 0, TRDOS_NAME_SIZE));
     if (type == 'B') {
         const bool starts = word_in_file(volume, raw, address) == AUTOSTART_MARK;
         header.kind = ZX_PROGRAM;

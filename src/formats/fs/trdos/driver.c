@@ -83,11 +83,7 @@ static uint32_t sectors_held(const Disk *disk, uint32_t sides)
 {
     if (!disk->tracks)
         return (uint32_t)MIN(disk->size / TRDOS_SECTOR_SIZE, TRDOS_MAX_SECTORS);
-    uint32_t cylinders = (uint32_t)divide_up(disk->cylinders, disk->step);
-    while (cylinders && !disk_find(disk, cylinders - 1, 0, 1) &&
-           !disk_find(disk, cylinders - 1, 0, 2))
-        cylinders--;
-    return MIN(cylinders * sides * TRDOS_TRACK_SECTORS, TRDOS_MAX_SECTORS);
+    return MIN(fs_formatted_cylinders(disk) * sides * TRDOS_TRACK_SECTORS, TRDOS_MAX_SECTORS);
 }
 
 static void settle_size(Volume *volume, Span info)

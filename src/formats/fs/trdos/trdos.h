@@ -1,6 +1,7 @@
 /* TR-DOS: what the files of this folder and the SCL reader share. See docs/formats/trdos.md. */
 #pragma once
 
+#include "formats/fs/common.h"
 #include "formats/probe.h"
 
 enum {

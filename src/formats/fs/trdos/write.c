@@ -26,22 +26,18 @@ static bool keep_counts(const Volume *volume, uint32_t end)
     return volume_write(volume, TRDOS_INFO_SECTOR, 0, SPAN_OF(info));
 }
 
-static bool is_one_run(const Volume *volume, UnitList units)
+static bool can_be_stated(const Volume *volume, UnitList units)
 {
-    for (size_t i = 0; i < units.count; i++)
-        if (units.items[i] != units.items[0] + i || units.items[i] >= volume->unit_count)
-            return false;
-    return units.count <= UINT8_MAX;
+    return fs_is_one_run(units) && units.count <= UINT8_MAX &&
+           (units.count == 0 || *VEC_LAST(&units) < volume->unit_count);
 }
 
 /* Returns its type, or C if that is not one letter. */
 static uint8_t put_name(uint8_t *raw, const char *name)
 {
-    const char *dot = strrchr(name, '.');
-    const Span stem = span_sub(span_text(name), 0, dot ? (size_t)(dot - name) : SIZE_MAX);
-    for (size_t i = 0; i < TRDOS_NAME_SIZE; i++)
-        raw[i] = i < stem.size ? stem.data[i] : ' ';
-    return dot && strlen(dot) == 2 ? (uint8_t)dot[1] : 'C';
+    const NameParts parts = fs_split_name(name);
+    fs_put_padded(raw, TRDOS_NAME_SIZE, parts.stem);
+    return parts.type.size == 1 ? parts.type.data[0] : 'C';
 }
 
 static void start_entry(uint8_t *raw, const Placement *placement)
@@ -60,7 +56,7 @@ bool trdos_put_file(const Volume *volume, const Placement *placement)
     static const uint8_t end_mark[] = {TRDOS_END_MARK};
     const Entry *entry = placement->entry;
     const UnitList units = placement->units;
-    if (!is_one_run(volume, units) || placement->size > units.count * TRDOS_SECTOR_SIZE ||
+    if (!can_be_stated(volume, units) || placement->size > units.count * TRDOS_SECTOR_SIZE ||
         (!entry && (placement->directory || !placement->name)))
         return false;
 
