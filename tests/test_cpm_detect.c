@@ -148,6 +148,20 @@ static void word_pointers_are_found_on_a_small_disk(void **state)
     assert_contains(cpm_fact(image, "Directory"), "16-bit");
 }
 
+static void a_raw_lamac_dump_may_start_with_either_head(void **state)
+{
+    for (int form = 0; form < 4; form++) {
+        CpmFormat format = builder_cpm_format(*state, "mz800-lamac-360");
+        format.dump = form % 2 ? DUMP_SWAPPED : DUMP_CYLINDERS;
+        format.odd_padded = form / 2;
+        Builder *builder = builder_cpm_start(*state, &format);
+        const SavedList saved = cpm_fill(builder, &(Random){12}, 30);
+        const Image *image = cpm_examine_built(builder);
+        cpm_assert_files(image, &saved);
+        assert_contains(title_of(image), "Lamac 360K");
+    }
+}
+
 static void a_raw_image_may_be_a_little_long_or_short(void **state)
 {
     static const int changes[] = {128, 1024, 14336, -768, -30000};
@@ -344,6 +358,7 @@ int main(void)
         TEST(side_0_may_be_filled_before_side_1),
         TEST(exm_0_is_found_where_1_is_natural),
         TEST(word_pointers_are_found_on_a_small_disk),
+        TEST(a_raw_lamac_dump_may_start_with_either_head),
         TEST(a_raw_image_may_be_a_little_long_or_short),
         TEST(interleave_in_a_td0_is_not_skew),
         TEST(ids_on_side_1_may_say_head_0),

@@ -1,6 +1,7 @@
 /* cpmtools' syntax, and disks that pass between cpmtools and us. */
 #include "support/cpm.h"
 
+#include "formats/container/writer.h"
 #include "formats/fs/cpm/diskdef.h"
 
 #define PLAIN "seclen 128\ntracks 77\nsectrk 26\nblocksize 1024\nmaxdir 64\nboottrk 2\n"
@@ -154,6 +155,41 @@ static void cpmtools_accepts_our_disks_with_the_printed_diskdef(void **state)
     }
 }
 
+static void fsck_accepts_a_repaired_disk(void **state)
+{
+    static const struct {
+        uint32_t offset;
+        uint8_t value;
+    } faults[] = {{13, 0xAA}, {32 + 17, 250}, {32 + 19, 2}, {31 * 32, 0x55}};
+    Builder *builder = builder_cpm(*state, "ibm-3740");
+    Random random = {3};
+    assert_true(builder_save(builder, "A.TXT", builder_cpm_text(*state, &random, 3000)));
+    assert_true(builder_save(builder, "B.TXT", builder_cpm_text(*state, &random, 20000)));
+    for (size_t i = 0; i < COUNT_OF(faults); i++)
+        builder_poke(builder, 0, faults[i].offset, (Span){&faults[i].value, 1});
+    const char *folder = scratch_folder(*state);
+    put_file(*state, folder, "a.img", builder_bytes(builder));
+    const char *const fsck = "fsck.cpm -n -T raw,pcw720 -f ibm-3740";
+    assert_contains(run_shell(*state, "%s %s/a.img", fsck, folder).out, "Error");
+    assert_int_equal(run_shell(*state, "cd %s && e5rescue repair a.img -o b.img", folder).status,
+                     1);
+    const Run run = run_shell(*state, "%s %s/b.img", fsck, folder);
+    assert_int_equal(run.status, 0);
+    assert_null(strstr(run.out, "Error"));
+}
+
+static void a_track_may_span_both_sides(void **state)
+{
+    Builder *builder = builder_cpm(*state, "ampro-ds48");
+    const SavedList saved = cpm_fill(builder, &(Random){4}, 20);
+    const Span imd = imd_write(*state, builder_cpm_tracks(builder), &(Losses){0});
+    const ProbeOptions options = {
+        .diskdef = "wide",
+        .diskdefs = SPAN_LITERAL("diskdef wide\nseclen 512\ntracks 40\nsectrk 20\n"
+                                 "blocksize 2048\nmaxdir 128\nboottrk 1\nend\n")};
+    cpm_assert_files(cpm_examine(*state, imd, &options), &saved);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -165,6 +201,8 @@ int main(void)
         TEST(definitions_that_do_not_help_are_reported),
         TEST(cpmtools_disks_in_lamacs_parameters_read_back),
         TEST(cpmtools_accepts_our_disks_with_the_printed_diskdef),
+        TEST(fsck_accepts_a_repaired_disk),
+        TEST(a_track_may_span_both_sides),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
