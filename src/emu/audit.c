@@ -366,6 +366,8 @@ static void command_began(Replay *replay)
     if (writing && !fdc->lines.selected && count(replay, COUNTED_OTHER_DRIVE, (Moment){0}) == 1)
         audit_add(replay, CODE_BOOT_WRITE, audit->command,
                   "the boot tries to write to another drive");
+    if (command == WD_READ_TRACK)
+        watch_doubt(replay, DOUBT_GAPS, fdc->cylinder);
     if (command == WD_READ_TRACK && count(replay, COUNTED_RAW_READ, audit->command) == 1) {
         audit->fruitless = 0;
         note_protection(replay, "reads a whole track, gaps and all");

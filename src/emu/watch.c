@@ -56,6 +56,10 @@ static const char *describe_doubt(const Replay *replay)
         return arena_printf(replay->arena, "port %04Xh, which is not emulated", about);
     case DOUBT_ABSENT_ROM:
         return arena_printf(replay->arena, "the byte at %04Xh of a ROM that is absent", about);
+    case DOUBT_GAPS:
+        return arena_printf(
+            replay->arena, "the gaps between the sectors of cylinder %u, which the replay makes up",
+            about);
     default:
         return arena_printf(replay->arena,
                             "%04Xh in the BASIC ROM, where OpenSE may differ from the original",

@@ -8,6 +8,7 @@ typedef enum Doubt {
     DOUBT_NONE,
     DOUBT_PORT,
     DOUBT_ABSENT_ROM,  /* it read data from there */
+    DOUBT_GAPS,        /* it read a whole track, whose gaps we make up */
     DOUBT_OTHER_BASIC, /* it used a part of the BASIC ROM in which OpenSE may differ */
 } Doubt;
 

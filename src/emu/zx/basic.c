@@ -4,7 +4,7 @@
 
 enum {
     ROM_PRINT = 0x0010,
-    ROM_RETURN = 0x0052, /* a lone RET, which no routine that we call passes through */
+    ROM_NMI = 0x0066, /* no routine comes here, so our calls return to it */
     ROM_KEY_SCAN = 0x028E,
     ROM_CLS = 0x0D6B,
     ROM_EDITOR_LOOP = 0x12AC,
@@ -12,6 +12,11 @@ enum {
     ROM_NEXT_STATEMENT = 0x1B7D,
     ROM_PAUSE = 0x1F3A,
     ROM_PAUSE_END = 0x1F54,
+
+    LONE_RET = 0x0052, /* called to learn the caller's own address */
+    OTHER_LONE_RET = 0x007C,
+    LDIR_AND_RET = 0x33C3, /* with which an unpacker can move itself */
+    LDIR_T_STATES = 21,
 
     CHANNELS_SIZE = 21,
     CHANNEL_LETTER = 4,
@@ -35,14 +40,32 @@ const char *basic_entry_name(uint16_t address)
     return symbol_name(entries, address);
 }
 
+bool basic_stand_in(Replay *replay, uint16_t address)
+{
+    Cpu *cpu = &replay->cpu;
+    if (address == LDIR_AND_RET) {
+        do {
+            cpu_store(cpu, cpu_get(cpu, regDE), cpu_cell(cpu, cpu_get(cpu, regHL)));
+            cpu_set(cpu, regHL, cpu_get(cpu, regHL) + 1U);
+            cpu_set(cpu, regDE, cpu_get(cpu, regDE) + 1U);
+            cpu_set(cpu, regBC, cpu_get(cpu, regBC) - 1U);
+            replay->status.t_states += LDIR_T_STATES;
+        } while (cpu_get(cpu, regBC));
+    } else if (address != LONE_RET && address != OTHER_LONE_RET) {
+        return false;
+    }
+    cpu_return(cpu);
+    return true;
+}
+
 bool basic_call(Replay *replay, uint16_t address)
 {
     Cpu *cpu = &replay->cpu;
     cpu_enable_interrupts(cpu, false);
     cpu_set(cpu, regIY, SYSVAR_ERR_NR);
-    cpu_push(cpu, ROM_RETURN);
+    cpu_push(cpu, ROM_NMI);
     cpu_set(cpu, regPC, address);
-    return cpu_run_to(replay, ROM_RETURN, BASIC_ERROR_RESTART);
+    return cpu_run_to(replay, ROM_NMI, BASIC_ERROR_RESTART);
 }
 
 /* The ROM has cleared all of memory, but only what it has a use for counts as loaded. */

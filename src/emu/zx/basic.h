@@ -65,5 +65,8 @@ bool basic_is_testing_for_key(const Replay *replay);
 /* Of the routines that programs commonly use and that OpenSE keeps; or NULL. */
 const char *basic_entry_name(uint16_t address);
 
+/* Does what the original has at an address that programs borrow, if OpenSE lacks it. */
+bool basic_stand_in(Replay *replay, uint16_t address);
+
 /* Calls a routine unobserved, and leaves its results in the registers. False if it raised. */
 bool basic_call(Replay *replay, uint16_t address);

@@ -14,6 +14,8 @@ enum {
     BETA_HEAD_0 = 0x10,
     BETA_READY = 0x3C, /* out of reset, with the head loaded, on side 0 */
 
+    TRDOS_WRITING = 0x5CCE,
+    TRDOS_FAILURES = 0x5CD6,
     TRDOS_SYSTEM_COPY = 0x5D16, /* what was last sent to the system port */
     TRDOS_BUFFER = 0x5D25,
 };
@@ -29,6 +31,9 @@ void trdos_boot(Replay *replay);
 void trdos_do_statement(Replay *replay);
 void trdos_do_function(Replay *replay);
 const char *trdos_function_name(uint8_t number);
+
+/* Moves B sectors to or from HL, going on from the last one. */
+void trdos_transfer(Replay *replay, bool writing);
 
 /* Selects the side and seeks, for a track counted as TR-DOS counts them. */
 RomPlace trdos_seek(Replay *replay, uint8_t track);

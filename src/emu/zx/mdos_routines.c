@@ -114,6 +114,13 @@ static void select_drive(Replay *replay)
     leave(replay);
 }
 
+/* NZ if the drive holds a disk. */
+static void test_drive(Replay *replay)
+{
+    cpu_set_flag(&replay->cpu, CPU_ZERO, cpu_high(&replay->cpu, regAF) != 0);
+    select_drive(replay);
+}
+
 static void home(Replay *replay)
 {
     rom_command(replay, WD_RESTORE | WD_FLAG_LOAD_HEAD);
@@ -397,6 +404,7 @@ const Service mdos_routines[] = {
     {0x2520, "DSKEX", NULL},
     {0x2536, "DSKSTP", stop_motors},
     {0x254B, "DSELECT", select_drive},
+    {0x256D, "test the drive", test_drive},
     {0x25BC, "SELSEL", set_latch},
     {0x25C7, "DELAY", leave},
     {0x25EA, "REANMI", read_byte},

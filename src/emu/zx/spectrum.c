@@ -183,11 +183,14 @@ void spectrum_out(Replay *replay, uint16_t port, uint8_t value)
 
 static void interrupt(Replay *replay)
 {
-    const Spectrum *zx = replay->board;
+    Spectrum *zx = replay->board;
     Cpu *cpu = &replay->cpu;
     const uint8_t table = cpu_low(cpu, regI);
-    if (cpu_interrupt(replay, 0xFF) && cpu_get(cpu, regIM) == 2 && zx->basic_is_opense &&
-        table >= BLANK_ROM_FIRST_PAGE && table < BLANK_ROM_LAST_PAGE)
+    if (!cpu_interrupt(replay, 0xFF))
+        return;
+    zx->interrupted_at = cpu->pc;
+    if (cpu_get(cpu, regIM) == 2 && zx->basic_is_opense && table >= BLANK_ROM_FIRST_PAGE &&
+        table < BLANK_ROM_LAST_PAGE)
         cpu_set(cpu, regPC, 0xFFFF);
 }
 
@@ -235,8 +238,12 @@ bool spectrum_fetch(Replay *replay, uint16_t address)
             spectrum_require_basic(replay);
         return true;
     }
-    if (zx->basic_is_opense && from >= SPECTRUM_BANK && !basic_entry_name(address))
-        watch_doubt(replay, DOUBT_OTHER_BASIC, address);
+    if (zx->basic_is_opense && from >= SPECTRUM_BANK && address != zx->interrupted_at) {
+        if (basic_stand_in(replay, address))
+            return true;
+        if (!basic_entry_name(address))
+            watch_doubt(replay, DOUBT_OTHER_BASIC, address);
+    }
     basic_watch(replay, address);
     return false;
 }

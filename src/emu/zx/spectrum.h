@@ -22,6 +22,7 @@ typedef struct Spectrum {
     uint8_t paging, border;
     uint8_t sound_register, sound[16];
     bool scan_is_routine; /* the next keyboard scan is only the ROM's interrupt handler's */
+    uint16_t interrupted_at;
     bool program_ended;
     const char *dos_error; /* that a DOS routine raised, in words; or NULL */
 } Spectrum;

@@ -29,11 +29,26 @@ static uint8_t next_token(Statement *statement)
     return look(statement);
 }
 
+static bool take_spelling(Statement *statement, uint8_t token)
+{
+    static const Symbol keywords[] = {{TOKEN_RUN, "RUN"},   {TOKEN_LOAD, "LOAD"},
+                                      {TOKEN_SAVE, "SAVE"}, {TOKEN_ERASE, "ERASE"},
+                                      {TOKEN_CODE, "CODE"}, {0, NULL}};
+    const char *letter = symbol_name(keywords, token);
+    Statement after = *statement;
+    for (; letter && *letter && toupper(look(&after)) == *letter; letter++)
+        after.at++;
+    if (!letter || *letter)
+        return false;
+    *statement = after;
+    return true;
+}
+
 bool statement_take(Statement *statement, uint8_t token)
 {
     const bool there = next_token(statement) == token;
     statement->at += there;
-    return there;
+    return there || (statement->spelled_out && take_spelling(statement, token));
 }
 
 bool statement_is_over(Statement *statement)
@@ -70,7 +85,7 @@ static uint16_t find_line(const Cpu *cpu, uint16_t number)
 Statement statement_current(Replay *replay)
 {
     const Cpu *cpu = &replay->cpu;
-    Statement statement = {replay, find_line(cpu, cpu_peek16(cpu, SYSVAR_PPC)), false};
+    Statement statement = {.replay = replay, .at = find_line(cpu, cpu_peek16(cpu, SYSVAR_PPC))};
     for (int before = cpu_peek(cpu, SYSVAR_SUBPPC); before > 1; before--) {
         statement_skip_rest(&statement);
         statement.failed |= look(&statement) == ZX_ENTER;

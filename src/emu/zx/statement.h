@@ -26,7 +26,8 @@ enum {
 typedef struct Statement {
     Replay *replay;
     uint16_t at;
-    bool failed; /* it, or a part of it, could not be understood */
+    bool spelled_out; /* keywords may be in letters, as the 128K editor leaves them after REM */
+    bool failed;      /* it, or a part of it, could not be understood */
 } Statement;
 
 typedef struct FileName {

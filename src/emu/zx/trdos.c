@@ -285,9 +285,10 @@ static void do_change(Replay *replay, Statement *statement, const char *verb)
 
 void trdos_do_statement(Replay *replay)
 {
-    Statement statement = {replay, cpu_peek16(&replay->cpu, SYSVAR_CH_ADD), false};
+    Statement statement = {.replay = replay, .at = cpu_peek16(&replay->cpu, SYSVAR_CH_ADD)};
     audit_service(replay, "TR-DOS: BASIC command");
     statement_skip_rest(&statement);
+    statement.spelled_out = true;
     const bool introduced = statement_take(&statement, ':') &&
                             statement_take(&statement, TOKEN_REM) &&
                             statement_take(&statement, ':');
@@ -301,6 +302,7 @@ void trdos_do_statement(Replay *replay)
         do_change(replay, &statement, "erase");
     else
         statement.failed = true;
+    spectrum_page_dos(replay, false);
     if (statement.failed)
         statement_give_up(replay, "TR-DOS");
 }
@@ -333,11 +335,10 @@ static void set_buffer(Replay *replay)
     cpu_poke16(&replay->cpu, VAR_BUFFER, cpu_get(&replay->cpu, regHL));
 }
 
-static void transfer(Replay *replay, bool writing)
+void trdos_transfer(Replay *replay, bool writing)
 {
     Cpu *cpu = &replay->cpu;
     uint16_t address = cpu_get(cpu, regHL);
-    go_to(replay, cpu_high(cpu, regDE), cpu_low(cpu, regDE));
     for (int left = cpu_high(cpu, regBC); left > 0; left--, address += SECTOR_SIZE) {
         RomSector sector = {.size = FLOPPY_MAX_SECTOR};
         if (writing)
@@ -352,14 +353,21 @@ static void transfer(Replay *replay, bool writing)
     finish(replay, 0);
 }
 
+static void go_to_de(Replay *replay)
+{
+    go_to(replay, cpu_high(&replay->cpu, regDE), cpu_low(&replay->cpu, regDE));
+}
+
 static void read_sectors(Replay *replay)
 {
-    transfer(replay, false);
+    go_to_de(replay);
+    trdos_transfer(replay, false);
 }
 
 static void write_sectors(Replay *replay)
 {
-    transfer(replay, true);
+    go_to_de(replay);
+    trdos_transfer(replay, true);
 }
 
 static void move_entry(Replay *replay, bool writing)
@@ -492,5 +500,6 @@ void trdos_do_function(Replay *replay)
     }
     rom_enter(replay, function->name);
     function->run(replay);
+    spectrum_page_dos(replay, false);
     cpu_return(&replay->cpu);
 }

@@ -181,12 +181,35 @@ static void read_sector(Replay *replay)
     leave(replay);
 }
 
+static void go_on_transferring(Replay *replay)
+{
+    Cpu *cpu = &replay->cpu;
+    cpu->site = cpu_peek16(cpu, cpu_get(cpu, regSP));
+    trdos_transfer(replay, cpu_peek(cpu, TRDOS_WRITING));
+    leave(replay);
+}
+
+/* The end of FORMAT's verifying loop, and a loader's only way to learn that a read has failed. */
+static void read_and_count_failure(Replay *replay)
+{
+    Cpu *cpu = &replay->cpu;
+    cpu_set(cpu, regAF, WD_READ_SECTOR << 8);
+    const uint16_t loop_counter = cpu_pop(cpu);
+    send_a(replay, BETA_PORT_COMMAND);
+    pump(replay, false);
+    if (machine_fdc_read(replay, WD_COMMAND) & ~WD_NOT_READY)
+        cpu_poke(cpu, TRDOS_FAILURES, cpu_peek(cpu, TRDOS_FAILURES) + 1U);
+    cpu_set(cpu, regBC, loop_counter);
+}
+
 const Service trdos_routines[] = {
     {SPECTRUM_IM1_HANDLER, "interrupt", spectrum_dismiss_interrupt},
     {0x1E3A, "A to the track register", to_track},
+    {0x1E75, "go on reading or writing B sectors", go_on_transferring},
     {0x1FEB, "side 0", side_0},
     {0x1FF3, "A to the system port", to_system},
     {0x1FF6, "side 1", side_1},
+    {0x2090, "read a sector, counting a failure", read_and_count_failure},
     {0x2A53, "A to port C", to_port_c},
     {0x2F1B, "read sector E+1", read_sector},
     {0x2F57, "command A, and wait", command_and_wait},
