@@ -2,6 +2,7 @@
 #include "support/atari.h"
 
 #include "base/limits.h"
+#include "repair/plan.h"
 
 typedef struct Fixture {
     Builder *disk;
@@ -220,6 +221,33 @@ static void files_outlive_their_directory_and_vtoc(void **state)
         assert_int_equal(volume->directory_lost, wipe[1] == 368);
         assert_string_equal(volume->title, fixture.disk->probed->title);
         assert_true(holds(image, fixture.one) && holds(image, fixture.three));
+
+        const Image *after = plan_repair(*state, image, &(RepairOptions){0})->after;
+        atari_expect_sound(after);
+        assert_int_equal(after->surveys.items[0]->tally.live, 3);
+    }
+}
+
+static void old_entries_behind_a_wiped_sector_do_not_hide_the_loss(void **state)
+{
+    const Fixture fixture = dos2(*state);
+    atari_poke_slot(fixture.disk, 9, 0, SPAN_LITERAL("\x80\x02\0\x90\0OLD        "));
+    atari_fill(fixture.disk, 361, 361, 0);
+    const Image *image = expect(fixture.disk, CODE_LOST_DIRECTORY, SEVERITY_ERROR);
+    const Image *after = plan_repair(*state, image, &(RepairOptions){0})->after;
+    assert_int_equal(after->surveys.items[0]->tally.live, 3);
+    assert_int_equal(find_file(after, "OLD")->state, FILE_DELETED);
+}
+
+static void any_noise_over_the_directory_is_one_loss(void **state)
+{
+    Builder *disk = dos2(*state).disk;
+    Random random = {6};
+    for (int round = 0; round < 300; round++) {
+        for (uint32_t sector = 361; sector <= 368; sector++)
+            builder_poke(disk, sector, 0, builder_noise(*state, &random, 128));
+        assert_true(disk->survey->volume->directory_lost);
+        assert_int_equal(disk->survey->findings.count, 1);
     }
 }
 
@@ -347,6 +375,8 @@ int main(void)
         TEST(a_junk_entry_costs_only_itself),
         TEST(one_lost_directory_sector_costs_only_its_entries),
         TEST(files_outlive_their_directory_and_vtoc),
+        TEST(old_entries_behind_a_wiped_sector_do_not_hide_the_loss),
+        TEST(any_noise_over_the_directory_is_one_loss),
         TEST(a_quick_format_leaves_the_names_in_subdirectories),
         TEST(a_directory_inside_itself_is_read_once),
         TEST(directories_are_followed_only_so_deep),

@@ -47,6 +47,7 @@ typedef struct AtariLayout {
     bool back_reversed; /* a tracked disk's second side follows the first, from its end */
     bool unsure_size;   /* so the code and the total are not corrected */
     bool loose_numbers; /* some live file does not carry its slot's number */
+    bool only_chains;   /* were found, so a VTOC that a repair has since written proves nothing */
     bool hides_program; /* the directory is an empty front for a boot disk: never write */
 } AtariLayout;
 

@@ -6,6 +6,10 @@
 #include "formats/fs/atari/variant.h"
 #include "formats/fs/atari/vtoc.h"
 
+enum {
+    MANY_CHAINS = 5,
+};
+
 typedef struct Candidate {
     Volume volume;
     AtariLayout layout;
@@ -83,6 +87,15 @@ static bool tables_are_blank(const Volume *volume)
     return true;
 }
 
+/* A boot program may be kept as one chain, or lie among a few old ones. */
+static bool chains_speak_alone(const Volume *volume, Census census)
+{
+    if (census.files >= MANY_CHAINS)
+        return census.chained * 2 >= census.written;
+    return census.files >= (atari_is_blank(volume, 1) ? 1 : 2) &&
+           census.chained * 4 >= census.written * 3;
+}
+
 /* With no entry to trust, the VTOC and the chains must speak against a boot disk. */
 static Grade grade_without_entries(Candidate *candidate)
 {
@@ -93,9 +106,10 @@ static Grade grade_without_entries(Candidate *candidate)
     if (!has_vtoc && !(candidate->reading.atari_shaped && tables_are_blank(volume)))
         return GRADE_NO;
     const Census census = candidate->census = trailer_census(volume, false);
-    if (!candidate->header_fits)
-        return census.files >= 2 && census.chained * 4 >= census.written * 3 ? GRADE_MAYBE
-                                                                             : GRADE_NO;
+    if (!candidate->header_fits) {
+        candidate->layout.only_chains = !has_vtoc;
+        return chains_speak_alone(volume, census) ? GRADE_MAYBE : GRADE_NO;
+    }
     if (census_shows_files(census))
         return GRADE_GOOD;
     if (directory_sector_is_destroyed(volume, ATARI_ROOT, 0))

@@ -102,15 +102,42 @@ static void adopt_strays(const Tree *tree)
 /* An empty root is a loss only if chains lie in sectors that the VTOC still holds. */
 static void judge_empty_root(Volume *volume, size_t findings_before)
 {
-    volume->directory_lost = census_shows_files(trailer_census(volume, !volume->map_lost));
-    if (volume->directory_lost)
+    const bool only_used = !volume->map_lost && !atari_layout(volume)->only_chains;
+    volume->directory_lost = census_shows_files(trailer_census(volume, only_used));
+    if (volume->directory_lost) {
         volume->findings.count = findings_before; /* one loss, not one for each sector */
-    else if (atari_layout(volume)->hides_program)
+        if (!atari_is_blank(volume, ATARI_ROOT))
+            volume->entries.count = 0;
+    } else if (atari_layout(volume)->hides_program) {
         fact_add(volume->arena, &volume->facts, "Boot program",
                  "lies outside the empty directory, so nothing is ever written to this disk");
-    else if (trailer_census(volume, false).files > 0)
+    } else if (trailer_census(volume, false).files > 0) {
         fact_add(volume->arena, &volume->facts, "Old files",
                  "lie in free sectors under an empty directory, as after a quick format");
+    }
+}
+
+static bool root_has_junk(const Volume *volume)
+{
+    for (uint32_t index = 0; index < SLOTS_IN_SECTOR; index++) {
+        const Slot slot = slot_read(volume, ATARI_ROOT, index);
+        if (slot_is_junk(volume, &slot))
+            return true;
+    }
+    return false;
+}
+
+/* Old entries behind a blank first sector do not count, nor does junk that passes for one. */
+static bool root_is_empty(const Volume *volume)
+{
+    for (size_t i = 0; i < volume->entries.count; i++) {
+        const Entry *entry = &volume->entries.items[i];
+        const AtariEntry *detail = entry->detail;
+        if (!(entry->flags & ENTRY_DELETED) && slot_is_plausible(volume, &detail->slot))
+            return false;
+    }
+    return volume->entries.count == 0 || root_has_junk(volume) ||
+           atari_is_blank(volume, ATARI_ROOT);
 }
 
 void tree_load(Volume *volume)
@@ -119,7 +146,7 @@ void tree_load(Volume *volume)
     const size_t findings_before = volume->findings.count;
     volume->root_unit = ATARI_ROOT;
     directory_load(volume, ATARI_ROOT, NO_ENTRY);
-    const bool empty = volume->entries.count == 0;
+    const bool empty = root_is_empty(volume);
     if (empty)
         judge_empty_root(volume, findings_before);
 

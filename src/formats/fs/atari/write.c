@@ -14,7 +14,12 @@ static bool clear_directory(const Volume *volume, uint32_t first)
 
 bool atari_blank_directory(const Volume *volume)
 {
-    return !atari_layout(volume)->hides_program && clear_directory(volume, ATARI_ROOT);
+    if (atari_layout(volume)->hides_program)
+        return false;
+    /* If the DOS already sees nothing, whatever lies behind the end mark may as well stay. */
+    const Slot first = slot_read(volume, ATARI_ROOT, 0);
+    return (first.readable && first.kind == SLOT_UNUSED && atari_is_blank(volume, ATARI_ROOT)) ||
+           clear_directory(volume, ATARI_ROOT);
 }
 
 bool atari_erase_entry(const Volume *volume, const Entry *entry)
