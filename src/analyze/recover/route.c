@@ -1,14 +1,11 @@
 #include "analyze/recover/route.h"
 
-#include "content/seam.h"
-
 enum {
     COST_BROKEN_UP = 3,
     COST_BROKEN_UP_NEEDLESSLY = 14, /* the disk has always had room for it in one run */
     COST_SKIP_KNOWN = 1,            /* a file that may have been there at the time */
     COST_SKIP_UNKNOWN = 8,          /* from a unit where nothing shows that a file began */
-    COST_RESUME_UNMARKED = 8,       /* where nothing shows that the skipped file ended */
-    COST_RESUME_UNLIKE = 5,         /* at most, in data that has nothing in common with its start */
+    COST_RESUME_UNMARKED = 10,       /* where nothing shows that the skipped file ended */
     COST_TAKE_GUESSED = 6,
     COST_TAKE_UNWRITTEN = 12,
     COST_PASS_FILE_END = 6,
@@ -16,10 +13,8 @@ enum {
     COST_ENDING_EXACT = -12,
     COST_ENDING_BLANK = 0,
     COST_ENDING_WRONG = 16,
-    ALIKE = 25, /* a seam score */
     IMPOSSIBLE = 10000,
 
-    OPENING_UNITS = 4,
     MAX_CELLS = 1 << 20,
     CELLS_PER_UNIT = 256, /* of the budget */
 };
@@ -44,7 +39,6 @@ typedef struct Search {
     const Recovery *recovery;
     const Case *subject;
     uint32_t first, wanted, rows;
-    Span opening; /* the bytes of its first units */
     Step *steps;  /* by row */
     Cell *cells; /* a row for each unit from `first`, a column for each count from 0 to `wanted` */
 } Search;
@@ -82,19 +76,6 @@ static int cost_of_passing(const Recovery *recovery, uint32_t unit)
     return marks_is_file_end(recovery->marks, recovery->volume, unit) ? COST_PASS_FILE_END : 0;
 }
 
-/* Of taking the unit after a skip. */
-static int cost_of_resuming(const Search *search, uint32_t unit, Standing before)
-{
-    const Volume *volume = search->recovery->volume;
-    const Mark *mark = &search->recovery->marks->of[unit];
-    if (before == STANDING_OPEN && mark[-1].padding < 2 && !mark->starts_entry)
-        return COST_RESUME_UNMARKED + COST_RESUME_UNLIKE;
-    uint8_t bytes[VOLUME_MAX_UNIT_SIZE];
-    volume_read(volume, unit, bytes);
-    const int likeness = (int)seam_score(search->opening, (Span){bytes, volume->payload});
-    return MAX(ALIKE - likeness, 0) * COST_RESUME_UNLIKE / ALIKE;
-}
-
 static Step step_at(const Search *search, uint32_t unit)
 {
     const Recovery *recovery = search->recovery;
@@ -110,11 +91,12 @@ static Step step_at(const Search *search, uint32_t unit)
     int take = standing == STANDING_GUESSED && before != standing ? COST_TAKE_GUESSED : 0;
     take += mark->unwritten && !mark[-1].unwritten ? COST_TAKE_UNWRITTEN : 0;
     const bool begins = mark->starts_entry || standing != before;
+    const bool ended = begins || mark[-1].padding > 1;
     /* What has never been written has always been free, and would have been taken. */
     const int skip = mark->unwritten ? COST_TAKE_UNWRITTEN : begins * COST_SKIP_KNOWN;
     return (Step){
         {[TAKE] = {passing + take, passing + skip + (begins ? 0 : COST_SKIP_UNKNOWN)},
-         [SKIP] = {take + cost_of_resuming(search, unit, before), skip}}};
+         [SKIP] = {take + (ended ? 0 : COST_RESUME_UNMARKED), skip}}};
 }
 
 static Cell *row_of(const Search *search, uint32_t row)
@@ -187,20 +169,6 @@ static int total_cost(const Search *search, uint32_t row)
            route_ending_cost(recovery, search->subject, search->first + row);
 }
 
-/* Every route starts with these. */
-static Span read_opening(const Search *search, Arena *arena)
-{
-    const Recovery *recovery = search->recovery;
-    PieceList pieces = {0};
-    uint32_t unit = search->first;
-    do
-        VEC_PUSH(arena, &pieces, (Piece){unit++, recovery->volume->payload});
-    while (pieces.count < MIN(search->wanted, OPENING_UNITS) &&
-           route_standing(recovery, search->subject, unit) == STANDING_OPEN &&
-           !recovery->marks->of[unit].starts_entry);
-    return survey_read(arena, recovery->survey, &pieces);
-}
-
 RouteList route_search(Recovery *recovery, Arena *arena, const Case *subject, int bound)
 {
     Search search = {recovery, subject, subject->entry->first,
@@ -213,7 +181,6 @@ RouteList route_search(Recovery *recovery, Arena *arena, const Case *subject, in
     claims_spend(recovery, cells / CELLS_PER_UNIT + search.rows / 2);
     search.cells = ARENA_ARRAY(arena, Cell, cells);
     search.steps = ARENA_ARRAY(arena, Step, search.rows);
-    search.opening = read_opening(&search, arena);
     fill(&search, bound - COST_ENDING_EXACT);
 
     while (routes.count < ROUTE_CHOICES) {
