@@ -74,7 +74,7 @@ static size_t find_unwritten(Span bytes, size_t unit_size)
 {
     for (size_t at = 0; unit_size && at < bytes.size; at += unit_size) {
         const Span unit = span_sub(bytes, at, unit_size);
-        if (unit.size >= SHORTEST_PATTERNED && span_is_all(unit, FORMAT_FILLER))
+        if (unit.size >= SHORTEST_PATTERNED && span_is_all(unit, CONTENT_FILLER))
             return at;
     }
     return bytes.size;

@@ -3,6 +3,10 @@
 
 #include "content/content.h"
 
+enum {
+    CONTENT_FILLER = 0xE5, /* what most formatters write */
+};
+
 typedef enum Support {
     SUPPORT_AGAINST,   /* it claims a form and breaks it */
     SUPPORT_NONE,      /* nothing can be told */

@@ -72,7 +72,7 @@ static const char *ask(Rules *rules, int (*load)(magic_t), Span bytes)
     return answer && strcmp(answer, "data") != 0 ? answer : NULL;
 }
 
-/* What a Spectrum header settles by itself. */
+/* The Spectrum's own kinds of file, by the header if there is one. */
 static const char *name_by_header(Span bytes, const ContentHint *hint)
 {
     static const char *const names[] = {
@@ -88,10 +88,11 @@ static const char *name_by_header(Span bytes, const ContentHint *hint)
         return names[hint->zx.kind];
     if (bytes.size == SPECTRUM_SCREEN_SIZE && spectrum_begins_screen(bytes))
         return "ZX screen";
-    if (hint->zx.kind == ZX_NONE && bytes.size == SPECTRUM_SNAPSHOT_SIZE &&
-        spectrum_begins_snapshot(bytes))
+    if (hint->zx.kind != ZX_NONE)
+        return NULL;
+    if (bytes.size == SPECTRUM_SNAPSHOT_SIZE && spectrum_begins_snapshot(bytes))
         return names[ZX_SNAPSHOT];
-    return NULL;
+    return spectrum_program_size(bytes, &(Span){0}) ? names[ZX_PROGRAM] : NULL;
 }
 
 /* What takes a sum or a walk to tell, which magic rules cannot do. */

@@ -4,7 +4,6 @@
 #include "content/carve.h"
 
 enum {
-    FILLER = 0xE5,
     WINDOW = 2 << 20,     /* bytes read at a time; a file of half that is never split */
     LONGEST_BLANK = 4096, /* that is taken to lie within a file of unknown size */
     SHORTEST_UNKNOWN = 1024,
@@ -53,7 +52,7 @@ static void read_run(Run *run)
         if (!is_unclaimed(survey, run->first + run->count))
             break;
         volume_read(volume, run->first + run->count, unit);
-        if (run->count && span_is_all((Span){unit, volume->unit_size}, FILLER))
+        if (run->count && span_is_all((Span){unit, volume->unit_size}, CONTENT_FILLER))
             break;
         buffer_add(&bytes, (Span){unit, volume->unit_size});
     }
@@ -85,7 +84,8 @@ static size_t guess_size(const Run *run, uint32_t start)
         end = nth + 1;
     }
     const Span bytes = span_sub(from_unit(run, start), 0, (end - start) * unit_size);
-    return MIN(MAX(divide_up(span_trim_end(bytes, FILLER).size, RECORD), 1) * RECORD, bytes.size);
+    return MIN(MAX(divide_up(span_trim_end(bytes, CONTENT_FILLER).size, RECORD), 1) * RECORD,
+               bytes.size);
 }
 
 static const char *describe(const Run *run, const Carving *carving, uint32_t first, size_t units)

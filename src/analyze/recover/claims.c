@@ -13,6 +13,13 @@ bool claims_spend(Recovery *recovery, uint64_t units)
     return recovery->budget > 0;
 }
 
+const char *case_units(const Recovery *recovery, const Case *subject)
+{
+    return subject->pieces.count == 1
+               ? arena_printf(recovery->scratch, "only %s", recovery->volume->driver->unit_noun)
+               : survey_count_units(recovery->survey, subject->pieces.count);
+}
+
 void case_doubt(const Recovery *recovery, Case *subject, const char *format, ...)
 {
     if (subject->doubt)
@@ -124,7 +131,7 @@ static void count_loss(const Recovery *recovery, const Case *subject, uint32_t u
 
 static const char *describe_losses(const Recovery *recovery, const Case *subject, Losses losses)
 {
-    const char *all = survey_count_units(recovery->survey, subject->pieces.count);
+    const char *all = case_units(recovery, subject);
     const char *share = losses.count == subject->pieces.count
                             ? arena_printf(recovery->scratch, "its %s", all)
                             : arena_printf(recovery->scratch, "%u of its %s", losses.count, all);

@@ -72,7 +72,7 @@ static void add_soft_doubts(const Recovery *recovery, Case *subject, Support sup
                        recovery->survey->files.items[subject->rival].path);
     }
     if (subject->entry->flags & ENTRY_OPEN_ENDED && support != SUPPORT_STRONG)
-        case_doubt(recovery, subject, "it may have gone on in an entry that has been reused");
+        case_doubt(recovery, subject, "the directory no longer shows that it ended there");
 }
 
 static void grade_whole(const Recovery *recovery, Case *subject, File *file, uint32_t twin)

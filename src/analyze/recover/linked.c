@@ -59,11 +59,12 @@ bool linked_rebuild(Recovery *recovery, Case *subject)
                    : arena_printf(recovery->scratch, "%zu linked %ss, all free", count, noun);
     subject->pieces = chain.pieces;
     subject->proved = own_number;
-    subject->basis = numbered
-                         ? arena_printf(recovery->scratch, "%s, %swith file number %u%s", linked,
-                                        count == 1 ? "" : "all ", entry->tag,
-                                        own_number ? "" : " (which other files here may carry too)")
-                         : arena_printf(recovery->scratch, "%s, as many as its entry says", linked);
+    subject->basis =
+        numbered
+            ? arena_printf(recovery->scratch, "%s, %swith file number %u%s", linked,
+                           count == 1 ? "" : "all ", entry->tag,
+                           own_number ? "" : " (which other files here may carry too)")
+            : arena_printf(recovery->scratch, "%s, from where it began to an end mark", linked);
     if (ends_in_zeros(recovery, subject, &chain.pieces))
         case_doubt(recovery, subject, "its last %s may just be blank", noun);
     return true;
@@ -115,7 +116,7 @@ static PieceList find_tail(Recovery *recovery, const Case *subject, uint32_t fro
         wanted -= standing != STANDING_BARRED && standing != STANDING_OLDER;
     }
     claims_spend(recovery, unit - from);
-    if (wanted == 0)
+    if (wanted == 0 || unit == from)
         return (PieceList){0};
     const Chain chain = walk(recovery, subject, unit, subject->entry->tag);
     const PieceList tail = open_part(recovery, subject, chain.pieces);
@@ -141,6 +142,19 @@ static const char *describe_break(const Recovery *recovery, const Case *subject,
                         survey_count_units(recovery->survey, stated), place, noun, fate);
 }
 
+/* For a chain that is the file's, but does not fit its entry or has no length to fit. */
+static void take_odd_chain(Recovery *recovery, Case *subject, PieceList pieces)
+{
+    const uint32_t stated = entry_stated_units(recovery->volume, subject->entry);
+    subject->pieces = pieces;
+    subject->basis = arena_printf(recovery->scratch, "a chain of %s starts where it did",
+                                  survey_count_units(recovery->survey, pieces.count));
+    if (stated == UNKNOWN)
+        case_doubt(recovery, subject, "it breaks off, and the entry gives no length");
+    else
+        case_doubt(recovery, subject, "its entry says %u", stated);
+}
+
 void linked_salvage(Recovery *recovery, Case *subject)
 {
     const Volume *volume = recovery->volume;
@@ -152,24 +166,21 @@ void linked_salvage(Recovery *recovery, Case *subject)
     PieceList head = open_part(recovery, subject, chain.pieces);
     head.count -= ends_in_zeros(recovery, subject, &head);
     const bool ends = chain.end == CHAIN_COMPLETE && head.count == chain.pieces.count;
-    const size_t stated = MIN(entry_stated_units(volume, entry), volume->unit_count);
-    if (!own_number && (ends || head.count >= stated || starts_mid_chain(recovery, subject)))
-        head.count = 0;
-    if (head.count && (ends || head.count >= stated)) {
-        subject->pieces = head;
-        subject->basis = arena_printf(recovery->scratch, "its file number is in a chain of %s",
-                                      survey_count_units(recovery->survey, head.count));
-        case_doubt(recovery, subject, "its entry says %zu", stated);
+    const size_t stated = entry_stated_units(volume, entry);
+    const bool misfit = ends || head.count >= stated;
+    if (!own_number && (misfit || starts_mid_chain(recovery, subject)))
+        head.count = 0; /* it is some other file's */
+    if (head.count && (misfit || stated > volume->unit_count)) {
+        take_odd_chain(recovery, subject, head);
         return;
     }
 
+    const size_t wanted = MIN(stated, volume->unit_count) - head.count;
     const uint32_t from =
         head.count ? chain_link(volume, entry, VEC_LAST(&head)->unit).next : entry->first;
-    const PieceList tail =
-        own_number ? find_tail(recovery, subject, from, stated - head.count) : (PieceList){0};
-    const size_t kept = head.count + tail.count;
-    Piece hole = {NO_UNIT, (uint32_t)(MAX(stated - kept, 1) * volume->payload)};
+    const PieceList tail = own_number ? find_tail(recovery, subject, from, wanted) : (PieceList){0};
+    Piece hole = {NO_UNIT, (uint32_t)(wanted - tail.count) * volume->payload};
     subject->pieces = pieces_join(
         recovery->arena, pieces_join(recovery->scratch, head, (PieceList){&hole, 1, 1}), tail);
-    subject->loss = describe_break(recovery, subject, kept, from);
+    subject->loss = describe_break(recovery, subject, head.count + tail.count, from);
 }

@@ -90,12 +90,12 @@ void links_trace(Recovery *recovery, bool used_only)
     }
 }
 
-Chain links_follow(Recovery *recovery, Arena *arena, uint32_t first, bool used_only)
+Chain links_follow(Recovery *recovery, Arena *arena, uint32_t first)
 {
     Link *links = recovery->links->of;
     const uint32_t tag = links[first].tag;
     Chain chain = {.end = CHAIN_JOINED, .stopped_at = first};
-    while (leads_on(recovery, tag, chain.stopped_at, used_only)) {
+    while (leads_on(recovery, tag, chain.stopped_at, false)) {
         const uint32_t unit = chain.stopped_at;
         const Link link = links[unit];
         links[unit].kind = LINK_FREE; /* so that no unit is followed twice */

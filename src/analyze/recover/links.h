@@ -19,8 +19,8 @@ NEVER_NULL Links *links_get(Recovery *recovery);
 /* Works `fed` out again, from the unclaimed units; or only from those that the map calls used. */
 void links_trace(Recovery *recovery, bool used_only);
 
-/* Follows the links while they stay in unclaimed units that carry one number. */
-Chain links_follow(Recovery *recovery, Arena *arena, uint32_t first, bool used_only);
+/* Follows the links while they stay in unclaimed units that carry one number, and uses them up. */
+Chain links_follow(Recovery *recovery, Arena *arena, uint32_t first);
 
 /* Whether only this entry's file can have left units that carry its number. */
 bool links_number_is_own(Recovery *recovery, const Entry *entry);

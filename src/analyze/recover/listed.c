@@ -14,7 +14,7 @@ static bool take_list(Recovery *recovery, Case *subject)
     return true;
 }
 
-/* The first deleted file that outranks this one on some unit; NO_FILE too if a live file does. */
+/* Whether no file outranks this one on any unit, but for at most one deleted file: `later`. */
 static bool is_within_reach(const Recovery *recovery, const Case *subject, uint32_t *later)
 {
     *later = NO_FILE;
@@ -44,10 +44,10 @@ void listed_prove(Recovery *recovery, Case *subject)
     const Span content = survey_read(passing, recovery->survey, &subject->pieces);
     const Checksum checksum = driver->checksum(subject->entry, content);
     if (checksum == CHECKSUM_DIFFERS)
-        case_doubt(recovery, subject, "they do not give the checksum in its entry");
+        case_doubt(recovery, subject, "the checksum in its entry does not match");
     if (checksum == CHECKSUM_MATCHES && later == NO_FILE) {
         subject->basis = arena_printf(recovery->scratch, "the checksum in its entry matches its %s",
-                                      survey_count_units(recovery->survey, subject->pieces.count));
+                                      case_units(recovery, subject));
         subject->proved = content.size >= SHORTEST_PROVED && !content_is_filler(content);
     }
     arena_free(passing);
@@ -88,7 +88,7 @@ void listed_rebuild(Recovery *recovery, Case *subject)
         subject->basis = "its entry records an empty file";
         return;
     }
-    const char *units = survey_count_units(recovery->survey, subject->pieces.count);
+    const char *units = case_units(recovery, subject);
     if (recovery->volume->driver->rule == RULE_APPEND && !(entry->flags & ENTRY_UNORDERED)) {
         subject->basis = arena_printf(recovery->scratch,
                                       "this DOS writes nothing over a deleted file's %s", units);
@@ -99,8 +99,7 @@ void listed_rebuild(Recovery *recovery, Case *subject)
         subject->basis = arena_printf(recovery->scratch, "no later file claims its %s", units);
     if (entry->flags & ENTRY_AMBIGUOUS)
         case_doubt(recovery, subject, "its entries may come from different versions of the file");
-    if (subject->rival == NO_FILE && !(entry->flags & ENTRY_ORPHAN) &&
-        recovery->survey->files.items[subject->file].state == FILE_DELETED)
+    if (!(entry->flags & ENTRY_ORPHAN))
         heed_map(recovery, subject);
     challenge_order(recovery, subject);
 }

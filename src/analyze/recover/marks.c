@@ -1,7 +1,6 @@
 #include "analyze/recover/marks.h"
 
 enum {
-    FILLER = 0xE5,
     TELLING_SLACK = 4,
     OWN_ZEROS = 4, /* that a file may well end with */
     TELLING_PADDING = 24,
@@ -14,10 +13,10 @@ static Mark read_mark(const Volume *volume, uint32_t unit)
     uint8_t bytes[VOLUME_MAX_UNIT_SIZE];
     volume_read(volume, unit, bytes);
     const Span payload = {bytes, volume->payload};
-    const uint8_t blank = bytes[payload.size - 1] == FILLER ? FILLER : 0;
+    const uint8_t blank = bytes[payload.size - 1] == CONTENT_FILLER ? CONTENT_FILLER : 0;
     const size_t used = span_is_all(payload, blank) ? 0 : span_trim_end(payload, blank).size;
     return (Mark){.padding = (uint16_t)(payload.size - used),
-                  .unwritten = used == 0 && blank == FILLER,
+                  .unwritten = used == 0 && blank == CONTENT_FILLER,
                   .opens_blank = span_le16(payload, 0) == 0};
 }
 

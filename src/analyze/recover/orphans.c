@@ -3,10 +3,6 @@
 #include "base/limits.h"
 #include "content/carve.h"
 
-enum {
-    FILLER = 0xE5,
-};
-
 void orphans_add(Recovery *recovery, const Orphan *orphan)
 {
     Survey *survey = recovery->survey;
@@ -34,6 +30,12 @@ typedef struct Find {
     Judgement judgement;
 } Find;
 
+/* As a quick format leaves it, so that free chains are mostly whole files. */
+static bool is_directory_empty(const Survey *survey)
+{
+    return survey->tally.live == 0 && survey->tally.deleted == 0;
+}
+
 /* Where links lie among the data, any data spells a short chain now and then. */
 static bool is_more_than_chance(const Recovery *recovery, const Find *find)
 {
@@ -49,7 +51,7 @@ static bool is_more_than_chance(const Recovery *recovery, const Find *find)
         return true;
     /* A lone unit is a file only among other files, and not in the midst of raw data. */
     const uint32_t before = pieces->items[0].unit - 1;
-    return (find->used || volume->entries.count == 0) && before < volume->unit_count &&
+    return (find->used || is_directory_empty(recovery->survey)) && before < volume->unit_count &&
            (claims_holder(recovery->survey, before) != NO_FILE ||
             recovery->survey->units[before].role != UNIT_DATA);
 }
@@ -67,30 +69,40 @@ static const char *describe(const Recovery *recovery, Arena *arena, const Find *
         find->used
             ? arena_printf(arena, "a whole chain of %s%s that the %s calls used and no entry owns",
                            units, number, map)
-            : arena_printf(arena, "a chain of %s%s in free space", units, number);
+            : arena_printf(arena, "a chain of %s%s that no entry owns", units, number);
     if (find->content.whole && find->judgement.support == SUPPORT_STRONG)
         return arena_printf(arena, "%s, and %s", chain, find->judgement.reason);
     return find->used ? chain
-                      : arena_printf(arena, "%s, which may be only the end of a file", chain);
+                      : arena_printf(arena, "%s, and that may be only the end of a file", chain);
 }
 
-static void consider(Recovery *recovery, uint32_t head, bool used)
+static bool is_marked_used(const Survey *survey, const PieceList *pieces)
+{
+    for (size_t i = 0; i < pieces->count; i++) {
+        if (survey->units[pieces->items[i].unit].allocation != ALLOCATION_USED)
+            return false;
+    }
+    return true;
+}
+
+static void consider(Recovery *recovery, uint32_t head)
 {
     const Volume *volume = recovery->volume;
     Arena *passing = arena_child(recovery->scratch);
-    Find find = {.number = recovery->links->of[head].tag, .used = used};
-    find.chain = links_follow(recovery, passing, head, used);
+    Find find = {.number = recovery->links->of[head].tag};
+    find.chain = links_follow(recovery, passing, head);
+    find.used = is_marked_used(recovery->survey, &find.chain.pieces);
     const Span bytes = survey_read(passing, recovery->survey, &find.chain.pieces);
     const ContentHint hint = {volume->driver->platform, volume->driver->charset,
                               .unit_size = volume->payload};
     find.content = carve_at(bytes, &hint);
     find.judgement = content_judge(passing, bytes, &hint);
 
-    if (!span_is_all(bytes, FILLER) && is_more_than_chance(recovery, &find)) {
+    if (!span_is_all(bytes, CONTENT_FILLER) && is_more_than_chance(recovery, &find)) {
         const bool checks_out = find.content.whole && find.judgement.support == SUPPORT_STRONG;
-        const bool whole = find.chain.end == CHAIN_COMPLETE && (used || checks_out);
+        const bool whole = find.chain.end == CHAIN_COMPLETE && (find.used || checks_out);
         const char *untitled =
-            whole || find.content.type || volume->directory_lost ? "FILE" : "PART";
+            whole || find.content.type || is_directory_empty(recovery->survey) ? "FILE" : "PART";
         orphans_add(recovery,
                     &(Orphan){.pieces = find.chain.pieces,
                               .title = find.content.title[0] ? find.content.title : untitled,
@@ -114,7 +126,7 @@ void orphans_find_chains(Recovery *recovery)
             if (links->of[unit].kind != LINK_FREE && !links->fed[unit] &&
                 claims_holder(survey, unit) == NO_FILE && !recovery->orphans_overflow &&
                 (!used || survey->units[unit].allocation == ALLOCATION_USED))
-                consider(recovery, unit, used);
+                consider(recovery, unit);
         }
     }
 }

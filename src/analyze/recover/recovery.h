@@ -66,6 +66,9 @@ void claims_settle(Recovery *recovery, Case *subject);
 /* False once the work allowed for this volume is used up. */
 bool claims_spend(Recovery *recovery, uint64_t units);
 
+/* "3 blocks" or "only block", to follow "its". */
+const char *case_units(const Recovery *recovery, const Case *subject);
+
 /* Keeps the first doubt only. */
 PRINTF_LIKE(3, 4) void case_doubt(const Recovery *recovery, Case *subject, const char *format, ...);
 

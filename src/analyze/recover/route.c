@@ -5,10 +5,10 @@ enum {
     COST_BROKEN_UP_NEEDLESSLY = 14, /* the disk has always had room for it in one run */
     COST_SKIP_KNOWN = 1,            /* a file that may have been there at the time */
     COST_SKIP_UNKNOWN = 8,          /* from a unit where nothing shows that a file began */
-    COST_RESUME_UNMARKED = 10,       /* where nothing shows that the skipped file ended */
+    COST_RESUME_UNMARKED = 10,      /* where nothing shows that the skipped file ended */
     COST_TAKE_GUESSED = 6,
     COST_TAKE_UNWRITTEN = 12,
-    COST_PASS_FILE_END = 6,
+    COST_PASS_FILE_END = 4,
     COST_PASS_ENTRY_END = 14,
     COST_ENDING_EXACT = -12,
     COST_ENDING_BLANK = 0,
@@ -39,7 +39,7 @@ typedef struct Search {
     const Recovery *recovery;
     const Case *subject;
     uint32_t first, wanted, rows;
-    Step *steps;  /* by row */
+    Step *steps; /* by row */
     Cell *cells; /* a row for each unit from `first`, a column for each count from 0 to `wanted` */
 } Search;
 
@@ -63,7 +63,7 @@ int route_ending_cost(const Recovery *recovery, const Case *subject, uint32_t la
     return costs[marks_ending(recovery->marks, recovery->volume, last, subject->entry->size)];
 }
 
-static bool can_take(Standing standing)
+bool route_can_take(Standing standing)
 {
     return standing == STANDING_OPEN || standing == STANDING_GUESSED ||
            standing == STANDING_UNRANKED;
@@ -83,7 +83,7 @@ static Step step_at(const Search *search, uint32_t unit)
     const Standing before = route_standing(recovery, search->subject, unit - 1);
     const Mark *mark = &recovery->marks->of[unit];
     const int passing = cost_of_passing(recovery, unit - 1);
-    if (!can_take(standing)) {
+    if (!route_can_take(standing)) {
         const int skip = standing == STANDING_TAKEN ? COST_SKIP_KNOWN : 0;
         return (Step){{[TAKE] = {IMPOSSIBLE, passing + skip}, [SKIP] = {IMPOSSIBLE, 0}}};
     }
@@ -94,9 +94,8 @@ static Step step_at(const Search *search, uint32_t unit)
     const bool ended = begins || mark[-1].padding > 1;
     /* What has never been written has always been free, and would have been taken. */
     const int skip = mark->unwritten ? COST_TAKE_UNWRITTEN : begins * COST_SKIP_KNOWN;
-    return (Step){
-        {[TAKE] = {passing + take, passing + skip + (begins ? 0 : COST_SKIP_UNKNOWN)},
-         [SKIP] = {take + (ended ? 0 : COST_RESUME_UNMARKED), skip}}};
+    return (Step){{[TAKE] = {passing + take, passing + skip + (begins ? 0 : COST_SKIP_UNKNOWN)},
+                   [SKIP] = {take + (ended ? 0 : COST_RESUME_UNMARKED), skip}}};
 }
 
 static Cell *row_of(const Search *search, uint32_t row)
@@ -125,7 +124,7 @@ static void fill(Search *search, int limit)
         row[taken] = unreached;
     const Standing start = route_standing(search->recovery, search->subject, search->first);
     row[1].cost[TAKE] =
-        can_take(start) ? (start == STANDING_GUESSED) * COST_TAKE_GUESSED : IMPOSSIBLE;
+        route_can_take(start) ? (start == STANDING_GUESSED) * COST_TAKE_GUESSED : IMPOSSIBLE;
 
     for (uint32_t at = 1; at < search->rows; at++) {
         const Step step = search->steps[at] = step_at(search, search->first + at);

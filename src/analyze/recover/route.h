@@ -21,6 +21,8 @@ typedef VEC(Route) RouteList;
 /* As claims_standing, but a unit that the map withholds is not open either. */
 Standing route_standing(const Recovery *recovery, const Case *subject, uint32_t unit);
 
+bool route_can_take(Standing standing);
+
 int route_ending_cost(const Recovery *recovery, const Case *subject, uint32_t last);
 
 /* Up to ROUTE_CHOICES routes that cost less than `bound`, each with a different last unit. */

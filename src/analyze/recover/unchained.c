@@ -53,7 +53,7 @@ static Ending ending_of(const Recovery *recovery, const Case *subject, const Pie
 {
     const uint32_t last = VEC_LAST(pieces)->unit;
     const Standing standing = route_standing(recovery, subject, last);
-    if (standing == STANDING_BARRED || standing == STANDING_OLDER || standing == STANDING_TAKEN)
+    if (!route_can_take(standing))
         return ENDING_SILENT;
     return marks_ending(recovery->marks, recovery->volume, last, subject->entry->size);
 }
@@ -136,10 +136,9 @@ static bool take_detour(Recovery *recovery, Case *subject)
 static void explain(Recovery *recovery, Case *subject, bool detour)
 {
     const PieceList *pieces = &subject->pieces;
-    const char *units = survey_count_units(recovery->survey, pieces->count);
+    const char *units = case_units(recovery, subject);
     if (is_one_run(pieces))
-        subject->basis =
-            arena_printf(recovery->scratch, "no later file claims its run of %s", units);
+        subject->basis = arena_printf(recovery->scratch, "no later file claims its %s", units);
     else
         subject->basis =
             arena_printf(recovery->scratch, "its %s are free if it flowed round %s", units,
@@ -184,8 +183,7 @@ void unchained_rebuild(Recovery *recovery, Case *subject)
 
     const bool suspect = !clear || is_suspect(recovery, subject);
     const Standing start = route_standing(recovery, subject, entry->first);
-    const bool detour = suspect && (start == STANDING_OPEN || start >= STANDING_GUESSED) &&
-                        take_detour(recovery, subject);
+    const bool detour = suspect && route_can_take(start) && take_detour(recovery, subject);
     explain(recovery, subject, detour);
     subject->guessed = detour || (suspect && !subject->anchored);
 }

@@ -98,7 +98,8 @@ static size_t find_rift(Span code, const Calls *calls, Landings all)
     for (size_t record = 1; record * CPM_RECORD < code.size; record++) {
         across.hits += change[record].hits;
         across.misses += change[record].misses;
-        if (weigh(across) < worst && across.hits * CHANCE_MISSES <= across.misses && weigh(all) - weigh(across) >= CONVINCING) {
+        if (weigh(across) < worst && across.hits * CHANCE_MISSES <= across.misses &&
+            weigh(all) - weigh(across) >= CONVINCING) {
             worst = weigh(across);
             rift = record * CPM_RECORD;
         }
@@ -143,8 +144,8 @@ bool command_begins(Span bytes)
 Judgement command_judge(Arena *arena, Span bytes, const ContentHint *hint)
 {
     const Span code = span_sub(bytes, 0, MEMORY_TOP - ORIGIN);
-    if (span_u8(code, 0) < 0x80 && span_u8(code, 0) != OP_JR && prose_length(span_sub(code, 0, 8), hint) == 8 &&
-        prose_begins(code, hint))
+    if (span_u8(code, 0) < 0x80 && span_u8(code, 0) != OP_JR &&
+        prose_length(span_sub(code, 0, 8), hint) == 8 && prose_begins(code, hint))
         return (Judgement){SUPPORT_AGAINST, "it is named as a program and begins as text", 0};
 
     Calls calls;

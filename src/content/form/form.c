@@ -4,9 +4,9 @@
 
 /* Those with the weakest signatures come last. */
 static const Form *const forms[] = {
-    &form_atari_load, &form_atari_basic, &form_mac65, &form_plus3dos,    &form_library,
-    &form_squeezed,   &form_crunched,    &form_arc,         &form_intel_hex,
-    &form_amsdos,     &form_mbasic,      &form_relocatable,
+    &form_atari_load, &form_atari_basic, &form_mac65,    &form_plus3dos,
+    &form_library,    &form_squeezed,    &form_crunched, &form_arc,
+    &form_intel_hex,  &form_amsdos,      &form_mbasic,   &form_relocatable,
 };
 
 const Form *form_find(Span bytes, Platform platform, Extent *extent)

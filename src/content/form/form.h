@@ -9,7 +9,6 @@
 enum {
     CPM_RECORD = 128,
     CPM_END_OF_TEXT = 0x1A,
-    FORMAT_FILLER = 0xE5,
 };
 
 typedef enum Reach {

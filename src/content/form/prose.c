@@ -48,7 +48,7 @@ size_t prose_length(Span bytes, const ContentHint *hint)
         const uint8_t byte = bytes.data[at];
         if (byte == CPM_END_OF_TEXT && hint->platform == PLATFORM_CPM)
             return at;
-        const bool filler = byte == FORMAT_FILLER && span_le16(bytes, at + 1) == byte * 0x101;
+        const bool filler = byte == CONTENT_FILLER && span_le16(bytes, at + 1) == byte * 0x101;
         if (is_text_byte(byte, hint) && !filler) {
             debt -= debt > 0;
             continue;
