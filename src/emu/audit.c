@@ -28,7 +28,7 @@ void audit_start(Replay *replay)
     replay->audit.counts.arena = replay->audit.series_numbers.arena = replay->arena;
 }
 
-static Moment moment_at(Moment moment, const Record *record)
+Moment audit_place(Moment moment, const Record *record)
 {
     if (record && !record->on_hard_disk) {
         moment.has_sector = true;
@@ -45,7 +45,7 @@ Moment audit_moment(const Replay *replay)
     if (!replay->status.has_cpu)
         return moment;
     const Cell cell = cpu_cell(&replay->cpu, moment.address);
-    return moment_at(moment, floppy_record(replay->fdc.floppy, cell.record));
+    return audit_place(moment, floppy_record(replay->fdc.floppy, cell.record));
 }
 
 Finding *audit_add(Replay *replay, FindingCode code, Moment moment, const char *message)
@@ -95,7 +95,7 @@ static Finding *report(Replay *replay, FindingCode code, Moment moment, const ch
     const char *rest =
         arena_printf(arena, "%s%s%s%s", owner.name ? " of " : "", owner.name ? owner.name : "",
                      remark ? ", " : "", remark ? remark : "");
-    return add_to_series(replay, code, moment_at(moment, record),
+    return add_to_series(replay, code, audit_place(moment, record),
                          arena_printf(arena, "%s%s", verb, rest),
                          arena_printf(arena, "the boot %s sector %s%s", verb, place, rest));
 }
@@ -172,7 +172,7 @@ void audit_read(Replay *replay, Record *record)
 
 void audit_damage_run(Replay *replay, const Record *record)
 {
-    const Moment moment = moment_at(audit_moment(replay), record);
+    const Moment moment = audit_place(audit_moment(replay), record);
     if (record && count(replay, COUNTED_RUN, moment) == 1)
         report(replay, CODE_BOOT_BAD_READ, moment, "runs code from", record,
                describe_damage(record->state));
@@ -360,6 +360,9 @@ static void command_began(Replay *replay)
     if (command == WD_FORCE_INTERRUPT)
         return;
     audit_disk_in_use(replay);
+    Record *loader = floppy_record(fdc->floppy, cpu_cell(&replay->cpu, replay->cpu.site).record);
+    if (loader && !replay->keyboard.pressed)
+        loader->boot_code = true;
     audit->fruitless += command < WD_STEP || command > WD_STEP_OUT;
 
     const bool writing = command == WD_WRITE_SECTOR || command == WD_WRITE_TRACK;

@@ -66,5 +66,8 @@ void audit_file_change(Replay *replay, const char *verb, DosFile file);
 /* Now, at the current instruction, with the sector that this was loaded from. */
 Moment audit_moment(const Replay *replay);
 
+/* The same moment, at a sector; or as it is, for NULL. */
+Moment audit_place(Moment moment, const Record *record);
+
 /* The pointer holds until the next finding. */
 NEVER_NULL Finding *audit_add(Replay *replay, FindingCode code, Moment moment, const char *message);

@@ -96,6 +96,7 @@ Instruction replay_disassemble(const Replay *replay, uint16_t address)
     int t_states_taken;
     const int size = z80ex_dasm(instruction.text, sizeof instruction.text, 0, &t_states,
                                 &t_states_taken, read_byte, address, (void *)cpu);
+    /* The library counts five bytes for the indexed bit instructions, which have four. */
     instruction.size = (uint8_t)MIN((size_t)MAX(size, 1), sizeof instruction.bytes);
     cpu_peek_bytes(cpu, address, instruction.bytes, instruction.size);
     annotate(replay, &instruction);

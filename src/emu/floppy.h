@@ -31,7 +31,7 @@ typedef struct Record {
     uint32_t lba;
 
     uint32_t reads, writes;
-    bool boot_code; /* the machine started from it */
+    bool boot_code; /* the ROM started from it, or its code has worked the drive */
 } Record;
 
 typedef VEC(Record *) RecordList;

@@ -146,6 +146,11 @@ void watch_wild_fetch(Replay *replay, const char *place, Cell cell)
     Watch *watch = &replay->watch;
     if (!watch->wild_deed) {
         watch->wild_moment = audit_moment(replay);
+        if (!watch->wild_moment.has_sector) {
+            const Cell jump = cpu_cell(&replay->cpu, replay->cpu.previous_pc);
+            watch->wild_moment =
+                audit_place(watch->wild_moment, floppy_record(replay->fdc.floppy, jump.record));
+        }
         watch->wild_deed = arena_printf(replay->arena, "goes from %04Xh to %04Xh, into %s",
                                         replay->cpu.previous_pc, replay->cpu.pc, place);
     }

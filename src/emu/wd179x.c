@@ -305,9 +305,10 @@ static void end_stepping(Wd179x *wd)
         after(wd, microseconds(wd, REACTION_US), finish);
 }
 
+/* Any other drive is an empty one, whose head never leaves home. */
 static bool at_track_0(const Wd179x *wd)
 {
-    return wd->lines.selected && wd->cylinder == 0;
+    return !wd->lines.selected || wd->cylinder == 0;
 }
 
 /* The head moves at once: some systems time their own steps, and cut each command short. */
@@ -331,8 +332,7 @@ static void step(Wd179x *wd, bool update, void (*next)(Wd179x *))
 static void seek(Wd179x *wd)
 {
     const bool restoring = wd_decode(wd->command) == WD_RESTORE;
-    if (restoring ? wd->steps == MAX_STEPS : wd->track == wd->data || wd->steps == MAX_STEPS) {
-        wd->status |= restoring && !at_track_0(wd) ? WD_NOT_FOUND : 0;
+    if (wd->steps == MAX_STEPS || (!restoring && wd->track == wd->data)) {
         end_stepping(wd);
         return;
     }

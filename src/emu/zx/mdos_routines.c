@@ -235,7 +235,7 @@ static void mount(Replay *replay)
     enter(replay);
     if (!mdos_mount(replay))
         return;
-    cpu_set_flag(&replay->cpu, CPU_ZERO, true);
+    cpu_set_flag(&replay->cpu, CPU_ZERO, false);
     point_at_active_drive(replay);
 }
 
