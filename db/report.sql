@@ -78,11 +78,8 @@ LEFT JOIN twin USING (image_id)
 WHERE s.image_id = ?;
 
 -- name: page_volumes
-SELECT id AS _id, number AS "index", filesystem, title, label, unit_noun, unit_size, live,
-       iif(deleted OR orphans OR EXISTS (SELECT 1 FROM finding
-                                         WHERE image_id = ?1 AND (volume = number OR volume IS NULL)),
-           map, NULL) AS map
-FROM volume WHERE image_id = ?1 ORDER BY number;
+SELECT id AS _id, number AS "index", filesystem, title, label, unit_noun, live, map
+FROM volume WHERE image_id = ? ORDER BY number;
 
 -- name: page_files
 SELECT path, state, size, type, confidence, evidence, copy_image, copy_path, copy_basis,

@@ -9,9 +9,9 @@ static int merge_part(const Call *call, Store *store, const char *part)
     if (!store_merge(store, part, &merged, &error))
         return call_fail(call, "%s", error.text);
     if (call->json) {
-        json_emit(call->out.stream,
-                  json_pack("{si so sI sI}", "schema", 1, "database", json_text(part), "images",
-                            (json_int_t)merged.offered, "taken", (json_int_t)merged.taken));
+        json_emit(call->out.stream, json_pack("{si so sI sI}", "schema", JSON_SCHEMA, "database",
+                                              json_text(part), "images", (json_int_t)merged.offered,
+                                              "taken", (json_int_t)merged.taken));
         return EXIT_CLEAN;
     }
     page_print(call->out, TONE_STRONG, "%s", text_printable(call->arena, span_text(part)));

@@ -28,7 +28,7 @@ static json_t *changes_json(const Verified *verified)
 
 static json_t *verified_json(const Verified *verified)
 {
-    json_t *object = json_pack("{si}", "schema", 1);
+    json_t *object = json_pack("{si}", "schema", JSON_SCHEMA);
     json_set_text(object, "image", verified->name);
     json_set_text(object, "status", fixity_name(verified->fixity));
     json_set_text(object, "sha256", verified->sha256);

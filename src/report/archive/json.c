@@ -38,7 +38,7 @@ json_t *report_image_json(const Report *report, Arena *scratch, Value image_id,
                           const JsonQueries *queries)
 {
     Store *store = report->store;
-    json_t *image = json_pack("{si}", "schema", 1);
+    json_t *image = json_pack("{si}", "schema", JSON_SCHEMA);
     set_columns(image, store_select_one(store, scratch, queries->image, VALUES(image_id)));
     set_rows(image, "findings",
              store_select(store, scratch, "report_findings", VALUES(image_id, value_text(NULL))));

@@ -17,6 +17,8 @@ const badge = (tone, text = tone) =>
   make("span", { className: "badge " + tone, title: meanings[text] || "" }, text);
 const faint = (...text) => make("span", { className: "faint" }, text);
 
+const isHurt = (file) => file.state === "live" || !["intact", "likely"].includes(file.confidence);
+
 function groupBy(items, keysOf) {
   const groups = new Map();
   for (const item of items)
@@ -34,9 +36,9 @@ disks.forEach((disk, position) => {
     position,
     system: disk.volumes[0]?.filesystem || disk.foreign || "",
     live: sum(disk.volumes, (volume) => volume.live),
-    recovered: files.filter((file) => file.state !== "live"),
-    hasCopy: files.some((file) => file.copy_image && !["intact", "likely"].includes(
-      file.state === "live" ? "" : file.confidence)),
+    erased: files.filter((file) => file.state !== "live"),
+    recovered: files.filter((file) => file.state !== "live" && file.confidence !== "lost").length,
+    hasCopy: files.some((file) => file.copy_image && isHurt(file)),
     weight: sum(findings, (f) => ({ error: 1e8, warning: 1e4, note: 1 })[f.severity]),
     words: [disk.image, disk.sha256, disk.crc32, ...disk.volumes.map((volume) => volume.label),
             ...[...files, ...findings].map((item) => item.path)].join("\n").toLowerCase(),
@@ -45,14 +47,13 @@ disks.forEach((disk, position) => {
 const twins = groupBy(disks, (disk) => disk.twin ? [disk.twin] : []);
 const byCode = groupBy(disks, (disk) => disk.codes.keys());
 const bySystem = groupBy(disks, (disk) => disk.system ? [disk.system] : []);
-const recovered = disks.flatMap((disk) => disk.recovered);
 
 const VIEWS = {
   attention: ["Need attention", (d) => d.verdict === "unreadable" || d.weight >= 1e4],
   all: ["All disks", () => true],
   ...Object.fromEntries(Object.entries(VERDICTS).map(
     ([verdict, label]) => [verdict, [label, (d) => d.verdict === verdict]])),
-  recoverable: ["With recoverable files", (d) => d.recovered.some((f) => f.confidence !== "lost")],
+  recoverable: ["With recoverable files", (d) => d.recovered],
   copy: ["With a sound copy elsewhere", (d) => d.hasCopy],
   twin: ["Duplicates", (d) => d.twin],
 };
@@ -110,14 +111,15 @@ function volumeDetail(volume, findings, title) {
   const map = volume.map &&
     sectorMap(volume.map, volume.unit_noun || "sector", placed.map((f) => f.sector), describe);
   const hover = (item) => map?.light?.("sector" in item ? [item.sector] : unitsOf(item.runs));
+  const unit = volume.unit_noun === "block" ? "Block" : "Sector";
   const fileHeadings = [["File", "name"], ["State"], ["Bytes", "number"], ["Grade"], ["Evidence"]];
   return make("div", { className: map ? "volume" : "" },
     map && make("div", {}, make("h3", {}, title), map.node),
     make("div", {},
-      listing("Findings", [["Code"], ["Severity"], ["File", "name"], ["Sector", "number"], ["What"]],
+      listing("Findings", [["Code"], ["Severity"], ["File", "name"], [unit, "number"], ["What"]],
               findings, findingCells, hover),
       listing("Damaged files", fileHeadings, files.filter((f) => f.state === "live"), fileCells, hover),
-      listing("Recovered files", fileHeadings, files.filter((f) => f.state !== "live"), fileCells, hover)));
+      listing("Deleted and orphaned files", fileHeadings, files.filter((f) => f.state !== "live"), fileCells, hover)));
 }
 
 function diskDetail(disk) {
@@ -126,6 +128,7 @@ function diskDetail(disk) {
   const names = others.slice(0, 5).map((other) => other.image).join(", ") +
                 (others.length > 5 ? ` and ${number(others.length - 5)} more` : "");
   const single = disk.volumes.length === 1;
+  const notable = disk.volumes.filter((v) => single || v.findings.length || v.files.length);
   const drawVolume = (volume) => volumeDetail(
     volume, single ? [...volume.findings, ...disk.findings] : volume.findings,
     [single ? volume.title : `Volume ${volume.index}`, volume.label && ` “${volume.label}”`]);
@@ -137,13 +140,16 @@ function diskDetail(disk) {
       fact("SHA-256", disk.sha256 && make("code", {}, disk.sha256)),
       fact("Same sectors as", names || (disk.twin && "a disk outside this report"))),
     !single && disk.findings.length > 0 && volumeDetail(disk, disk.findings, "Sectors"),
-    paged(disk.volumes.filter((volume) => volume.map), drawVolume, make("div"))));
+    paged(notable, drawVolume, make("div"))));
 }
 
 // The table.
 
 const firstMap = (disk) =>
   (disk.volumes.find((volume) => volume.findings.length) || disk.volumes[0] || disk).map;
+
+const codeBadges = (codes) => [codes.slice(0, 2).map(([code, tone]) => badge(tone, code)),
+                               codes.length > 2 && faint(`+${codes.length - 2}`)];
 
 const COLUMNS = [
   { title: "Image", key: (d) => d.position,
@@ -154,10 +160,10 @@ const COLUMNS = [
     cell: (d) => [d.system, d.volumes.length > 1 && faint(` × ${number(d.volumes.length)}`)] },
   { title: "Files", className: "number", key: (d) => -d.live, falling: true,
     cell: (d) => d.volumes.length > 0 && number(d.live) },
-  { title: "Recovered", className: "number", key: (d) => -d.recovered.length, falling: true,
-    cell: (d) => d.recovered.length > 0 && number(d.recovered.length) },
+  { title: "Recovered", className: "number", key: (d) => -d.recovered, falling: true,
+    cell: (d) => d.recovered > 0 && number(d.recovered) },
   { title: "Findings", key: (d) => -d.weight, falling: true,
-    cell: (d) => d.error ? faint(d.error) : [...d.codes].map(([code, tone]) => badge(tone, code)) },
+    cell: (d) => d.error ? faint(d.error) : codeBadges([...d.codes]) },
   { title: "Sector map", cell: (d) => firstMap(d) && mapStrip(firstMap(d)) },
 ];
 const order = { column: COLUMNS[1], sign: 1 };
@@ -180,7 +186,11 @@ function diskRow(disk) {
 function addRows(from) {
   const to = from + PAGE;
   byId("rows").append(...matching.slice(from, to).map(diskRow));
-  byId("more").replaceChildren(matching.length ? "" : "No disk matches.");
+  const widen = () => show({ search: byId("search").value });
+  byId("more").replaceChildren();
+  if (!matching.length)
+    byId("more").append("No disk matches.",
+      make("button", { className: "button", onclick: widen }, "Look among all disks"));
   if (to < matching.length)
     byId("more").append(`The first ${number(to)} of ${number(matching.length)}`,
       make("button", { className: "button", onclick: () => addRows(to) }, "Show more"));
@@ -238,7 +248,7 @@ function panel(title, unit, bars) {
 
 function drawSummary() {
   const largestFirst = (groups) => [...groups].sort((a, b) => b[1].length - a[1].length);
-  const byGrade = groupBy(recovered, (file) => [file.confidence]);
+  const byGrade = groupBy(disks.flatMap((disk) => disk.erased), (file) => [file.confidence]);
   const worst = (code) => SEVERITIES.find((s) => byCode.get(code).some((d) => d.codes.get(code) === s));
   const attention = inView("attention");
   byId("headline").textContent =
@@ -249,7 +259,8 @@ function drawSummary() {
                        tile("twin"));
   byId("panels").append(
     panel("Findings", "disks", largestFirst(byCode).map(([code, found]) =>
-      ({ label: code, count: found.length, tone: worst(code), choices: { code } }))),
+      ({ label: code, count: found.length, tone: worst(code), choices: { code } }))
+      .sort((a, b) => SEVERITIES.indexOf(a.tone) - SEVERITIES.indexOf(b.tone))),
     panel("File systems", "disks", largestFirst(bySystem).map(([system, found]) =>
       ({ label: system, count: found.length, choices: { system } }))),
     panel("Deleted and orphaned", "files", GRADES.filter((grade) => byGrade.has(grade)).map((grade) =>
