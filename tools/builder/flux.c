@@ -80,12 +80,12 @@ static void put_sector(Arena *arena, Writer *writer, const FluxSector *sector)
                               disk_size_code((uint32_t)sector->data.size)};
     put_field(writer, MARK_HEADER, SPAN_OF(header), 0);
     put_bytes(writer, writer->gaps.filler, writer->gaps.after_header);
-    for (size_t i = 0; i < COUNT_OF(sector->flaws); i++) {
-        Flaw flaw = sector->flaws[i];
-        flaw.first += (int32_t)(writer->at + writer->gaps.sync + writer->gaps.marks);
-        flaw.first %= (int32_t)(writer->surface->count / CELLS);
-        if (flaw.kind != FLAW_NONE)
-            VEC_PUSH(arena, &writer->surface->flaws, flaw);
+    for (size_t i = 0; i < COUNT_OF(sector->blemishes); i++) {
+        Blemish blemish = sector->blemishes[i];
+        blemish.first += (int32_t)(writer->at + writer->gaps.sync + writer->gaps.marks);
+        blemish.first %= (int32_t)(writer->surface->count / CELLS);
+        if (blemish.kind != BLEMISH_NONE)
+            VEC_PUSH(arena, &writer->surface->blemishes, blemish);
     }
     put_field(writer, sector->deleted ? MARK_DELETED : MARK_DATA, sector->data, sector->crc_error);
 }
@@ -151,15 +151,15 @@ typedef struct Spinner {
     bool shifted;
 } Spinner;
 
-static Flaw flaw_at(const Surface *surface, size_t cell, uint32_t revolution)
+static Blemish blemish_at(const Surface *surface, size_t cell, uint32_t revolution)
 {
-    for (size_t i = 0; i < surface->flaws.count; i++) {
-        const Flaw *flaw = &surface->flaws.items[i];
-        if (cell / CELLS - (size_t)flaw->first < flaw->count &&
-            (flaw->revolutions == 0 || flaw->revolutions >> revolution % 64 & 1))
-            return *flaw;
+    for (size_t i = 0; i < surface->blemishes.count; i++) {
+        const Blemish *blemish = &surface->blemishes.items[i];
+        if (cell / CELLS - (size_t)blemish->first < blemish->count &&
+            (blemish->revolutions == 0 || blemish->revolutions >> revolution % 64 & 1))
+            return *blemish;
     }
-    return (Flaw){0};
+    return (Blemish){0};
 }
 
 /* Likelier small than large, and at most `percent` of a cell either way. */
@@ -181,19 +181,20 @@ static int64_t drifted_cell(const Spinner *spinner)
 static void pass_cell(Spinner *spinner, size_t cell, uint32_t revolution)
 {
     const Surface *surface = spinner->surface;
-    const Flaw flaw = flaw_at(surface, cell, revolution);
+    const Blemish blemish = blemish_at(surface, cell, revolution);
     spinner->now += drifted_cell(spinner);
     spinner->cells++;
-    const bool pulse = flaw.kind == FLAW_WEAK ? random_below(&spinner->random, 5) < 2
-                                              : surface->cells[cell] && flaw.kind != FLAW_DROPOUT;
+    const bool pulse = blemish.kind == BLEMISH_WEAK
+                           ? random_below(&spinner->random, 5) < 2
+                           : surface->cells[cell] && blemish.kind != BLEMISH_DROPOUT;
     if (!pulse)
         return;
     int64_t time = spinner->now + jitter(spinner, spinner->drive.jitter);
-    if (flaw.kind == FLAW_JITTER || flaw.kind == FLAW_WEAK)
-        time += jitter(spinner, flaw.kind == FLAW_WEAK ? 100 : flaw.strength);
-    if (flaw.kind == FLAW_SHIFT && !spinner->shifted)
+    if (blemish.kind == BLEMISH_JITTER || blemish.kind == BLEMISH_WEAK)
+        time += jitter(spinner, blemish.kind == BLEMISH_WEAK ? 100 : blemish.strength);
+    if (blemish.kind == BLEMISH_SHIFT && !spinner->shifted)
         time += surface->cell;
-    spinner->shifted = flaw.kind == FLAW_SHIFT;
+    spinner->shifted = blemish.kind == BLEMISH_SHIFT;
     time = MAX(time, spinner->last + surface->cell / 10);
     VEC_PUSH(spinner->arena, &spinner->spin.intervals, (uint32_t)(time - spinner->last));
     spinner->last = time;

@@ -7,28 +7,28 @@
 #include "base/random.h"
 #include "formats/container/container.h"
 
-typedef enum FlawKind {
-    FLAW_NONE,
-    FLAW_JITTER,  /* transitions move by up to `strength`, afresh on each revolution */
-    FLAW_SHIFT,   /* the first transition is a cell late, on every revolution */
-    FLAW_DROPOUT, /* no transitions */
-    FLAW_WEAK,    /* noise, as a drive makes where nothing is recorded */
-} FlawKind;
+typedef enum BlemishKind {
+    BLEMISH_NONE,
+    BLEMISH_JITTER,  /* transitions move by up to `strength`, afresh on each revolution */
+    BLEMISH_SHIFT,   /* the first transition is a cell late, on every revolution */
+    BLEMISH_DROPOUT, /* no transitions */
+    BLEMISH_WEAK,    /* noise, as a drive makes where nothing is recorded */
+} BlemishKind;
 
-typedef struct Flaw {
-    FlawKind kind;
+typedef struct Blemish {
+    BlemishKind kind;
     int32_t first;        /* byte of the data; a negative one is in the gap or header before it */
     uint32_t count;       /* bytes */
     uint32_t strength;    /* in hundredths of a cell */
     uint64_t revolutions; /* a bit for each one that it spoils; 0 is all */
-} Flaw;
+} Blemish;
 
 typedef struct FluxSector {
     uint8_t cyl, head, id; /* as its header says; N comes from the data's size */
     Span data;
     bool deleted;
     uint16_t crc_error; /* is XORed into the data's CRC */
-    Flaw flaws[3];
+    Blemish blemishes[3];
 } FluxSector;
 
 typedef struct FluxFormat {
@@ -46,8 +46,8 @@ typedef struct Surface {
     uint32_t cyl, head;
     uint32_t cell;
     size_t count;
-    uint8_t *cells;  /* 1 is a transition */
-    VEC(Flaw) flaws; /* with `first` counted from the index */
+    uint8_t *cells;         /* 1 is a transition */
+    VEC(Blemish) blemishes; /* with `first` counted from the index */
     Encoding encoding;
 } Surface;
 
@@ -84,5 +84,6 @@ SpinList flux_spin_all(Arena *arena, const SurfaceList *surfaces, FluxDrive driv
 Span flux_scp(Arena *arena, const Spin *spins, size_t count);
 Span flux_kryoflux(Arena *arena, const Spin *spin);
 
-/* The surfaces are whole cylinders, in order. Of the flaws, only version 3 keeps any: weak bits. */
+/* The surfaces are whole cylinders, in order. Of the blemishes, only version 3 keeps any: weak
+ * bits. */
 Span flux_hfe(Arena *arena, const Surface *surfaces, size_t count, bool version_3);

@@ -158,10 +158,10 @@ static Span hfe_side(Arena *arena, const Surface *surface, bool version_3)
         const size_t bit = (cell + 1) * scale - 1;
         bytes[bit / 8] |= (uint8_t)(surface->cells[cell] << (7 - bit % 8));
     }
-    for (size_t i = 0; version_3 && i < surface->flaws.count; i++) {
-        const Flaw *flaw = &surface->flaws.items[i];
-        if (flaw->kind == FLAW_WEAK)
-            memset(bytes + flaw->first * 2 * scale, HFE_WEAK, flaw->count * 2 * scale);
+    for (size_t i = 0; version_3 && i < surface->blemishes.count; i++) {
+        const Blemish *blemish = &surface->blemishes.items[i];
+        if (blemish->kind == BLEMISH_WEAK)
+            memset(bytes + blemish->first * 2 * scale, HFE_WEAK, blemish->count * 2 * scale);
     }
     return buffer_span(&side);
 }

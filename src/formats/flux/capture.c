@@ -163,7 +163,7 @@ static void describe_speed(const Capture *capture)
         if (capture->tracks[i].period)
             periods[count++] = capture->tracks[i].period;
     if (count)
-        fact_add(capture->arena, &capture->disk->facts, "Drive speed", "%.1f rpm",
+        fact_add(capture->arena, &capture->disk->facts, "Drive speed", "%.0f rpm",
                  60000.0 * FLUX_MILLISECOND / (double)flux_median(periods, count));
 }
 

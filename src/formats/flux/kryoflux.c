@@ -25,6 +25,7 @@ enum {
     SLOWEST_CLOCK = 1000000,
     FASTEST_CLOCK = 1000000000,
     BATCH = 64, /* codes taken at once: a loop of fixed length is one that compilers vectorise */
+    PREFETCH = 1024,
     TICK_BITS = 14, /* a tick's length is in fixed point */
 };
 
@@ -143,6 +144,7 @@ static bool read_short_codes(Stream *stream, uint32_t *intervals, uint64_t *time
     uint8_t codes[BATCH];
     if (stream->overflow || !span_has(stream->bytes, stream->at, sizeof codes))
         return false;
+    __builtin_prefetch(stream->bytes.data + MIN(stream->at + PREFETCH, stream->bytes.size));
     memcpy(codes, stream->bytes.data + stream->at, sizeof codes);
     uint8_t least = UINT8_MAX;
     for (size_t i = 0; i < BATCH; i++)

@@ -3,14 +3,20 @@
 #include <stdlib.h>
 
 enum {
-    SHORTEST_PERIOD = 140 * FLUX_MILLISECOND, /* unless an index says otherwise */
+    SHORTEST_PERIOD = 140 * FLUX_MILLISECOND, /* of any usual drive */
     USUAL_PERIOD = 200 * FLUX_MILLISECOND,
+    SHORTEST_FM_TRACK = 2600, /* bytes */
     LAG_SAMPLES = 64,
     LAG_SEARCH = 4096,    /* sightings */
     SPEED_TOLERANCE = 50, /* one revolution is as long as the next, to one part in this */
     LEAD_TOLERANCE = 12,  /* bytes */
     HEADER_TO_DATA = 44,  /* bytes, as usually formatted */
 };
+
+typedef struct Lag {
+    uint64_t time; /* 0 if no header came round again */
+    bool common;   /* a good share of the headers have it */
+} Lag;
 
 typedef struct Sorter {
     Arena *arena;
@@ -46,40 +52,49 @@ static uint64_t lag_of(const SightingList *sightings, size_t at, uint64_t least)
     return 0;
 }
 
-/* The usual lag of at least `least`, leaving out those that skip a revolution; or 0. */
-static uint64_t usual_lag(const SightingList *sightings, uint64_t least)
+/* The usual lag of at least `least`, leaving out those that skip a revolution. */
+static Lag usual_lag(const SightingList *sightings, uint64_t least)
 {
     uint64_t lags[LAG_SAMPLES];
+    size_t samples = 0;
     size_t count = 0;
     for (size_t at = 0; at < sightings->count; at += sightings->count / LAG_SAMPLES + 1) {
         lags[count] = lag_of(sightings, at, least);
         count += lags[count] != 0;
+        samples++;
     }
     if (count == 0)
-        return 0;
+        return (Lag){0};
     qsort(lags, count, sizeof *lags, flux_compare_times);
     while (lags[count - 1] > lags[0] + lags[0] / 2)
         count--;
-    return lags[count / 2];
+    return (Lag){lags[count / 2], .common = 3 * count > samples};
 }
 
-/* An index is believed only if the headers bear it out, or have nothing to say. */
+/* In a very fast drive, the least that the shortest of tracks could take. */
+static uint64_t shortest_track_time(const SightingList *sightings)
+{
+    if (sightings->count == 0)
+        return SHORTEST_PERIOD;
+    const Recording recording = sightings->items[0].recording;
+    return recording_time(recording,
+                          SHORTEST_FM_TRACK * (recording.encoding == ENCODING_FM ? 1 : 2));
+}
+
+/*
+ * The index may be missing or made up, so the headers decide. One that comes again sooner than any
+ * usual drive turns is a duplicate, unless most do and the index does not say otherwise.
+ */
 static void find_period(Layout *layout, const Flux *flux, const SightingList *sightings)
 {
-    const uint64_t slack = flux->index_lag / SPEED_TOLERANCE;
-    uint64_t lag = usual_lag(sightings, SHORTEST_PERIOD);
-    if (slack && flux->index_lag < SHORTEST_PERIOD) {
-        const uint64_t fast = usual_lag(sightings, flux->index_lag - slack);
-        if (flux_distance(fast, flux->index_lag) <= slack)
-            lag = fast;
-    }
-    layout->measured = lag != 0;
-    if (lag)
-        layout->period = lag;
-    else if (flux->index_lag >= SHORTEST_PERIOD)
-        layout->period = flux->index_lag;
-    else
-        layout->period = USUAL_PERIOD;
+    const uint64_t lag = usual_lag(sightings, SHORTEST_PERIOD).time;
+    const bool indexed = flux->index_lag >= SHORTEST_PERIOD &&
+                         (lag == 0 || flux_distance(lag, flux->index_lag) <= lag / SPEED_TOLERANCE);
+    const Lag fast = indexed ? (Lag){0} : usual_lag(sightings, shortest_track_time(sightings));
+    layout->period = fast.common && fast.time < SHORTEST_PERIOD ? fast.time : lag;
+    layout->measured = layout->period != 0;
+    if (!layout->measured)
+        layout->period = indexed ? flux->index_lag : USUAL_PERIOD;
 }
 
 /* How far apart two times or angles are, the shorter way round the track. */

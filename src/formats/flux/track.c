@@ -5,7 +5,7 @@
 
 enum {
     /* A slow revolution, and enough of the next to see a header come round again. */
-    FIRST_PASS_TIME = 240 * FLUX_MILLISECOND,
+    FIRST_PASS_TIME = 225 * FLUX_MILLISECOND,
     SEARCH_SETTINGS = 3, /* PLL settings to try before giving up on finding any header */
     TIDY_SETTINGS = 2,   /* and before believing that a wide gap is only a gap */
     MAX_SIGHTINGS = 100000,
