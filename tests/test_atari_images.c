@@ -113,7 +113,7 @@ static void a_wrong_atr_header_loses_nothing(void **state)
     uint8_t *spoilt = arena_copy(*state, file.data, file.size);
     memset(spoilt + 7, 0xA5, 9);
     expect_file(*state, (Span){spoilt, file.size}, content);
-    for (size_t at = 3; at <= 4; at++) {
+    for (size_t at = 0; at <= 4; at++) {
         spoilt[at] = 1;
         const Image *image = builder_examine(*state, (Span){spoilt, file.size}, NULL);
         assert_non_null(find_finding(image, CODE_BAD_HEADER));

@@ -94,11 +94,14 @@ static bool is_sector_size(uint32_t size)
     return size >= SHORT_SECTOR && size <= LARGEST_SECTOR && (size & (size - 1)) == 0;
 }
 
+/* Two of three signs will do, so that one spoilt field does not lose the disk. */
 static bool recognise(Span file)
 {
-    return file.size >= ATR_HEADER_SIZE && span_le16(file, 0) == MAGIC &&
-           (is_sector_size(span_le16(file, HEADER_SECTOR_SIZE)) ||
-            stated_size(file) == file.size - ATR_HEADER_SIZE);
+    const int signs = (span_le16(file, 0) == MAGIC) +
+                      is_sector_size(span_le16(file, HEADER_SECTOR_SIZE)) +
+                      (file.size % SHORT_SECTOR == ATR_HEADER_SIZE &&
+                       stated_size(file) == file.size - ATR_HEADER_SIZE);
+    return file.size >= ATR_HEADER_SIZE && signs >= 2;
 }
 
 /* The likeliest layout of `size` bytes of long sectors. The file system has the last word. */
@@ -119,16 +122,18 @@ static Geometry long_geometry(Span data, uint64_t size)
 static uint64_t settle_size(Arena *arena, Disk *disk, uint64_t stated)
 {
     const Span extra = span_from(disk->store, ATR_HEADER_SIZE + stated);
-    if (stated > disk->size) {
-        finding_add(arena, &disk->findings, CODE_TRUNCATED,
-                    "the ATR header promises %" PRIu64 " bytes, but the file holds %" PRIu64,
-                    stated, disk->size);
-    } else if (extra.size % SHORT_SECTOR == 0 && !span_is_all(extra, span_u8(extra, 0))) {
+    const bool nonsense = stated % SHORT_SECTOR && disk->size % SHORT_SECTOR == 0;
+    if (nonsense || (extra.size % SHORT_SECTOR == 0 && !span_is_all(extra, span_u8(extra, 0)))) {
         finding_add(arena, &disk->findings, CODE_BAD_HEADER,
                     "the ATR header gives %" PRIu64 " bytes, but the file holds %" PRIu64, stated,
                     disk->size)
             ->severity = SEVERITY_WARNING;
         return disk->size;
+    }
+    if (stated > disk->size) {
+        finding_add(arena, &disk->findings, CODE_TRUNCATED,
+                    "the ATR header promises %" PRIu64 " bytes, but the file holds %" PRIu64,
+                    stated, disk->size);
     } else if (extra.size) {
         fact_add(arena, &disk->facts, "Padding", "%zu bytes follow the last sector", extra.size);
         disk->size = stated;
@@ -144,6 +149,9 @@ static Disk *read_atr(Arena *arena, Span file, const ReadOptions *options, Error
         return NULL;
     }
     Disk *disk = disk_new_flat(arena, atr_container.name, file, ATR_HEADER_SIZE);
+    if (span_le16(file, 0) != MAGIC)
+        finding_add(arena, &disk->findings, CODE_BAD_HEADER, "the ATR header's signature is wrong")
+            ->severity = SEVERITY_WARNING;
     const uint64_t size = settle_size(arena, disk, stated_size(file));
     const uint32_t sector_size = span_le16(file, HEADER_SECTOR_SIZE);
     if (!is_sector_size(sector_size)) {
