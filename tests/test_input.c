@@ -14,6 +14,7 @@
 #include "input/contents.h"
 
 #define STREAM SPAN_LITERAL("\x0D\x04\x04\0a=b\0\x50\x50\x50")
+#define NOBODY 65534
 #define README SPAN_LITERAL("Dumped in 1998.\r\n")
 
 typedef struct Member {
@@ -239,6 +240,22 @@ static void one_bad_member_costs_one_member(void **state)
     assert_int_equal(open_source(*state, join(*state, path, "!c")).flaw.code, CODE_TRUNCATED);
 }
 
+static void a_damaged_header_costs_one_member(void **state)
+{
+    static const char *const formats[] = {"zip", "store", "ustar"};
+    const Span disk = some_atr(*state, 1);
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        const Span packed =
+            pack(*state, formats[i], NULL, MEMBERS({"a", disk}, {"second", disk}, {"c", disk}));
+        uint8_t *spoilt = arena_copy(*state, packed.data, packed.size);
+        uint8_t *name = memmem(spoilt, packed.size, "second", 6);
+        memset(name - 30, '?', 31);
+        const char *path = put(*state, (Span){spoilt, packed.size});
+        assert_string_equal(walk_all(*state, path, NULL), "!a (error) !c");
+        assert_span_equal(open_source(*state, join(*state, path, "!c")).bytes, disk);
+    }
+}
+
 static void a_raw_disk_may_begin_like_an_archive(void **state)
 {
     static const char *const starts[] = {"PK\3\4", "PK\5\6", "\x1F\x8B\x08", "BZh9",
@@ -337,12 +354,17 @@ static void a_walk_is_sorted_and_survives_loops_and_pipes(void **state)
 
 static void an_unreadable_folder_costs_only_itself(void **state)
 {
-    if (geteuid() == 0)
-        skip();
     const char *root = scratch_folder(*state);
     put_file(*state, root, "b", README);
     assert_int_equal(mkdir(join(*state, root, "/a"), 0), 0);
-    assert_string_equal(walk_all(*state, root, NULL), "/a(error) /b");
+    assert_int_equal(chmod(root, 0755), 0);
+    /* Nothing is closed to the superuser. */
+    const uid_t user = geteuid();
+    if (user == 0 && seteuid(NOBODY) != 0)
+        skip();
+    const char *found = walk_all(*state, root, NULL);
+    assert_int_equal(seteuid(user), 0);
+    assert_string_equal(found, "/a(error) /b");
     rmdir(join(*state, root, "/a"));
 }
 
@@ -386,6 +408,7 @@ int main(void)
         TEST(member_names_are_kept_in_the_c_locale_and_made_safe),
         TEST(damaged_gzip_gives_what_it_holds_and_says_so),
         TEST(one_bad_member_costs_one_member),
+        TEST(a_damaged_header_costs_one_member),
         TEST(a_raw_disk_may_begin_like_an_archive),
         TEST(nesting_has_a_limit),
         TEST(sizes_have_limits),

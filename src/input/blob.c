@@ -11,7 +11,7 @@
 #include "base/limits.h"
 
 enum {
-    /* Floppies are read: a failing medium then gives an error, where a mapping gives SIGBUS. */
+    /* Reading a floppy is faster than mapping it, and a failing medium gives no SIGBUS. */
     LARGEST_READ = 2 << 20,
     LARGEST_ON_HEAP = 16 << 20,
     CHUNK_SIZE = 65536,
@@ -125,7 +125,7 @@ bool blob_seal(Blob *blob, Error *error)
     if (!blob->spill)
         return true;
     const int fd = fileno(blob->spill);
-    if (fflush(blob->spill) != 0 || ftruncate(fd, (off_t)blob->size) != 0)
+    if (fflush(blob->spill) != 0 || ferror(blob->spill) || ftruncate(fd, (off_t)blob->size) != 0)
         return fail_to_spill(error);
     if (!map(blob, fd, blob->size, error))
         return false;
@@ -147,14 +147,14 @@ static bool load_pipe(Blob *blob, int fd, Error *error)
     return blob_seal(blob, error);
 }
 
-static bool load_sized(Blob *blob, int fd, off_t size, Error *error)
+static bool load_sized(Blob *blob, int fd, off_t size, off_t largest_read, Error *error)
 {
     if (size < 0)
         return fail_with_errno(error);
     if ((uint64_t)size > LIMIT_IMAGE_BYTES)
         return FAIL(error, "it is larger than the limit of %d GiB",
                     (int)(LIMIT_IMAGE_BYTES >> GIB_SHIFT));
-    if (size > LARGEST_READ)
+    if (size > largest_read)
         return map(blob, fd, size, error);
     if (!reserve(blob, size, error))
         return false;
@@ -166,31 +166,49 @@ static bool load_sized(Blob *blob, int fd, off_t size, Error *error)
     return true;
 }
 
-static bool load(Blob *blob, int fd, Error *error)
+static bool load(Blob *blob, int fd, off_t largest_read, Error *error)
 {
     struct stat status;
     if (fstat(fd, &status) != 0)
         return fail_with_errno(error);
     if (S_ISREG(status.st_mode))
-        return load_sized(blob, fd, status.st_size, error);
+        return load_sized(blob, fd, status.st_size, largest_read, error);
     if (S_ISBLK(status.st_mode))
-        return load_sized(blob, fd, lseek(fd, 0, SEEK_END), error);
+        return load_sized(blob, fd, lseek(fd, 0, SEEK_END), largest_read, error);
     if (S_ISFIFO(status.st_mode))
         return load_pipe(blob, fd, error);
     return FAIL(error, "it is a %s, not a file", S_ISDIR(status.st_mode) ? "folder" : "device");
 }
 
-bool blob_load(Blob *blob, const char *path, Error *error)
+static bool open_and_load(Blob *blob, const char *path, off_t largest_read, Error *error)
 {
     /* Without O_NONBLOCK, opening a pipe that has no writer would wait for ever. */
     const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
     if (fd < 0)
         return fail_with_errno(error);
-    const bool loaded = load(blob, fd, error);
+    const bool loaded = load(blob, fd, largest_read, error);
     close(fd);
     if (!loaded)
         blob_release(blob);
     return loaded;
+}
+
+bool blob_load(Blob *blob, const char *path, Error *error)
+{
+    return open_and_load(blob, path, LARGEST_READ, error);
+}
+
+bool blob_map(Blob *blob, const char *path, Error *error)
+{
+    return open_and_load(blob, path, 0, error) || blob_load(blob, path, error);
+}
+
+void blob_drop_pages(Span mapped)
+{
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    const Span aligned = span_from(mapped, -(uintptr_t)mapped.data % page);
+    if (aligned.size >= page)
+        madvise((void *)aligned.data, aligned.size / page * page, MADV_DONTNEED);
 }
 
 void blob_release(Blob *blob)

@@ -22,6 +22,12 @@ NEVER_NULL Blob *blob_new(Arena *arena);
 /* Reads a file, a block device or a pipe, and seals it. The error does not name it. */
 bool blob_load(Blob *blob, const char *path, Error *error);
 
+/* The same, but maps even a small file: for bytes that may never be looked at. */
+bool blob_map(Blob *blob, const char *path, Error *error);
+
+/* Lets the system take back the pages inside part of a mapped blob. They can still be read. */
+void blob_drop_pages(Span mapped);
+
 /* Fails beyond LIMIT_UNPACKED_BYTES. */
 bool blob_append(Blob *blob, Span bytes, Error *error);
 bool blob_append_zeros(Blob *blob, uint64_t count, Error *error);

@@ -98,6 +98,7 @@ static bool settle(Contents *contents, Arena *arena, Found *found)
         return !track_pile_add(contents->levels[contents->depth - 1].pile, found->source.name,
                                bytes, found->source.flaw, &error) &&
                fail(found, arena, &error);
+    found->source.mapped = contents->blob->mapped ? bytes.data : NULL;
     found->source.bytes = blob_keep(contents->blob, arena);
     return true;
 }
@@ -131,12 +132,12 @@ static bool take_member(Contents *contents, Level *level, Arena *arena, Found *f
     const char *name;
     Error error;
     const Step step = unpacker_next(level->unpacker, &name, &error);
-    level->ended = step != STEP_MEMBER;
-    found->source.name = name_member(arena, level, level->ended ? NULL : name);
+    level->ended = step == STEP_END || step == STEP_BROKEN;
+    found->source.name = name_member(arena, level, name);
     found->source.flaw = level->flaw;
-    found->member = level->member || name || level->ended;
-    if (level->ended)
-        return step == STEP_BROKEN && !(contents->wanted && contents->found_any) &&
+    found->member = level->member || name || step != STEP_MEMBER;
+    if (step != STEP_MEMBER)
+        return step != STEP_END && !(contents->wanted && contents->found_any) &&
                fail(found, arena, &error);
     if (!is_wanted(contents, found->source.name) && !lies_in(contents->wanted, found->source.name))
         return false;

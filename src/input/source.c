@@ -130,8 +130,12 @@ bool source_read_file(Arena *arena, const char *path, Span *out, Error *error)
 
 Disk *source_read_disk(Arena *arena, const Source *source, const ReadOptions *options, Error *error)
 {
-    Disk *disk = source->tracks.count ? kryoflux_read(arena, &source->tracks, options, error)
-                                      : container_read(arena, source->bytes, options, error);
+    const void *bytes =
+        source->tracks.count ? (const void *)source->tracks.items : source->bytes.data;
+    ReadOptions own = *options;
+    own.done_with = source->mapped == bytes ? blob_drop_pages : NULL;
+    Disk *disk = source->tracks.count ? kryoflux_read(arena, &source->tracks, &own, error)
+                                      : container_read(arena, source->bytes, &own, error);
     if (disk && source->flaw.message)
         finding_add(arena, &disk->findings, source->flaw.code, "%s", source->flaw.message);
     return disk;

@@ -16,6 +16,7 @@ typedef struct Source {
     const char *packing;  /* what it was taken out of: "zip", "gzip"; or NULL */
     Span bytes;           /* the image file, unpacked; empty for a set of track files */
     TrackFileList tracks; /* of a KryoFlux set */
+    const void *mapped;   /* `bytes.data` or `tracks.items`, if those bytes are mapped from files */
     Flaw flaw;            /* becomes one of the disk's findings */
 } Source;
 

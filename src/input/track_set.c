@@ -49,7 +49,7 @@ bool track_set_is_flux(Arena *arena, const StringList *paths)
     Error error;
     bool found = false;
     for (size_t i = 0; i < paths->count && !found; i++) {
-        found = blob_load(blob, paths->items[i], &error) && kryoflux_recognise(blob_span(blob));
+        found = blob_map(blob, paths->items[i], &error) && kryoflux_recognise(blob_span(blob));
         blob_release(blob);
     }
     return found;
@@ -57,15 +57,18 @@ bool track_set_is_flux(Arena *arena, const StringList *paths)
 
 bool track_set_load(Arena *arena, const StringList *paths, Source *source, Error *error)
 {
+    bool mapped = true;
     for (size_t i = 0; i < paths->count; i++) {
         Blob *blob = blob_new(arena);
         TrackName name;
         VEC_PUSH(arena, &source->files, arena_strdup(arena, paths->items[i]));
-        if (track_name_parse(paths->items[i], &name) && blob_load(blob, paths->items[i], error))
+        if (track_name_parse(paths->items[i], &name) && blob_map(blob, paths->items[i], error))
             VEC_PUSH(arena, &source->tracks, (TrackFile){name.cyl, name.head, blob_span(blob)});
         else
             source->flaw = (Flaw){CODE_TRUNCATED, "not all of the set's files could be read"};
+        mapped &= blob->mapped || blob->size == 0;
     }
+    source->mapped = mapped ? source->tracks.items : NULL;
     return source->tracks.count > 0;
 }
 
@@ -103,24 +106,37 @@ static int by_set_then_track(const void *left, const void *right)
     return strcmp(a->path, b->path);
 }
 
+/* The set gets bytes of its own, since it may outlive the pile. */
+static bool copy_set(const TrackPile *pile, const PiledTrack *tracks, size_t count, Arena *arena,
+                     Source *source, Error *error)
+{
+    Blob *own = blob_new(arena);
+    for (size_t i = 0; i < count; i++)
+        if (!blob_append(own, span_sub(blob_span(pile->bytes), tracks[i].offset, tracks[i].size),
+                         error))
+            return false;
+    if (!blob_seal(own, error))
+        return false;
+    for (size_t i = 0, at = 0; i < count; at += tracks[i++].size) {
+        VEC_PUSH(arena, &source->tracks,
+                 (TrackFile){tracks[i].name.cyl, tracks[i].name.head,
+                             span_sub(blob_span(own), at, tracks[i].size)});
+        if (tracks[i].flaw.message)
+            source->flaw = tracks[i].flaw;
+    }
+    source->mapped = own->mapped ? source->tracks.items : NULL;
+    return true;
+}
+
 bool track_pile_take(TrackPile *pile, Arena *arena, Source *source, Error *error)
 {
     if (pile->taken == 0)
         qsort(pile->tracks.items, pile->tracks.count, sizeof(PiledTrack), by_set_then_track);
-    const PiledTrack *first = &pile->tracks.items[pile->taken];
-    source->name = arena_strdup(arena, first->path);
-    const bool sealed = blob_seal(pile->bytes, error);
-    for (; !track_pile_is_empty(pile); pile->taken++) {
-        const PiledTrack *track = &pile->tracks.items[pile->taken];
-        if (!span_equal(track->name.prefix, first->name.prefix))
-            break;
-        if (!sealed)
-            continue;
-        const Span bytes = {arena_copy(arena, pile->bytes->data + track->offset, track->size),
-                            track->size};
-        VEC_PUSH(arena, &source->tracks, (TrackFile){track->name.cyl, track->name.head, bytes});
-        if (track->flaw.message)
-            source->flaw = track->flaw;
-    }
-    return sealed;
+    const PiledTrack *set = &pile->tracks.items[pile->taken];
+    size_t count = 0;
+    for (; !track_pile_is_empty(pile) && span_equal(set[count].name.prefix, set->name.prefix);
+         count++)
+        pile->taken++;
+    source->name = arena_strdup(arena, set->path);
+    return blob_seal(pile->bytes, error) && copy_set(pile, set, count, arena, source, error);
 }

@@ -4,13 +4,14 @@
 #include <archive_entry.h>
 #include <locale.h>
 
+#include "base/table.h"
 #include "base/text.h"
 #include "input/gzip.h"
 
 enum {
     TAR_MAGIC_AT = 257,
     TAR_HEADER_SIZE = 512,
-    MOST_BAD_HEADERS = 100, /* in a row */
+    MOST_FAILED_HEADERS = 1000,
 };
 
 struct Packing {
@@ -24,18 +25,23 @@ struct Packing {
 enum {
     GZIP,
     TAR,
+    ZIP,
 };
 
 static const Packing packings[] = {
     [GZIP] = {"gzip", "tar.gz", 0, "\x1F\x8B\x08", archive_read_support_filter_gzip},
     [TAR] = {"tar", NULL, TAR_MAGIC_AT, "ustar", archive_read_support_format_tar},
+    [ZIP] = {"zip", NULL, 0, "PK\3\4", archive_read_support_format_zip},
     {"bzip2", "tar.bz2", 0, "BZh", archive_read_support_filter_bzip2},
     {"xz", "tar.xz", 0, "\3757zXZ", archive_read_support_filter_xz},
-    {"zip", NULL, 0, "PK\3\4", archive_read_support_format_zip},
     {"zip", NULL, 0, "PK\5\6", archive_read_support_format_zip},
     {"zip", NULL, 0, "PK00PK\3\4", archive_read_support_format_zip},
     {"7z", NULL, 0, "7z\xBC\xAF\x27\x1C", archive_read_support_format_7zip},
 };
+
+/* Ignores a zip's directory, and looks for each member's own header. */
+static const Packing zip_by_scanning = {"zip", NULL, 0, "",
+                                        archive_read_support_format_zip_streamable};
 
 struct Unpacker {
     Arena *arena;
@@ -47,6 +53,8 @@ struct Unpacker {
     bool single;  /* a compressed file with no tar in it */
     bool started; /* the first header, read on opening, has been handed over */
     int status;   /* of the last header */
+    int failures;
+    Table given; /* the names so far, in a zip */
 };
 
 static bool begins_as(const Packing *packing, Span file)
@@ -113,6 +121,11 @@ static bool start_reading(Unpacker *unpacker, bool try_tar)
         archive_read_support_format_raw(unpacker->archive);
     if (try_tar)
         archive_read_support_format_tar(unpacker->archive);
+    /* Past a damaged header, the zeros in a disk image must not pass for the end. */
+    archive_read_set_format_option(unpacker->archive, "tar", "read_concatenated_archives", "1");
+    archive_clear_error(unpacker->archive);
+    if (!unpacker->utf8)
+        unpacker->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     unpacker->status =
         archive_read_open_memory(unpacker->archive, unpacker->file.data, unpacker->file.size);
     return unpacker->status == ARCHIVE_OK && read_header(unpacker);
@@ -137,13 +150,37 @@ static bool start_compressed(Unpacker *unpacker)
 Unpacker *unpacker_open(Arena *arena, const Packing *packing, Span file, Error *error)
 {
     Unpacker *unpacker = ARENA_NEW(arena, Unpacker);
-    *unpacker = (Unpacker){.arena = arena, .packing = packing, .file = file};
+    *unpacker =
+        (Unpacker){.arena = arena, .packing = packing, .file = file, .given = {.arena = arena}};
     arena_defer(arena, close_unpacker, unpacker);
-    unpacker->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     const bool opened = packing->with_tar
                             ? start_compressed(unpacker)
                             : start_reading(unpacker, false) || unpacker->status == ARCHIVE_EOF;
     return opened || fail_to_unpack(unpacker, error) ? unpacker : NULL;
+}
+
+static bool is_new_file(Unpacker *unpacker, const char *name)
+{
+    if (archive_entry_filetype(unpacker->entry) != AE_IFREG ||
+        archive_entry_hardlink(unpacker->entry))
+        return false;
+    if (unpacker->packing == &packings[ZIP])
+        *table_at(&unpacker->given, span_text(name)) = true;
+    return unpacker->packing != &zip_by_scanning || !table_get(&unpacker->given, span_text(name));
+}
+
+/* libarchive gives up on a zip at its first damaged header, so that is read again another way. */
+static Step pass_bad_header(Unpacker *unpacker, Error *error)
+{
+    fail_to_unpack(unpacker, error);
+    if (unpacker->status == ARCHIVE_FATAL && unpacker->packing == &packings[ZIP]) {
+        unpacker->packing = &zip_by_scanning;
+        unpacker->started = false;
+        return start_reading(unpacker, false) ? STEP_SKIPPED : STEP_BROKEN;
+    }
+    const bool hopeless =
+        unpacker->status == ARCHIVE_FATAL || ++unpacker->failures > MOST_FAILED_HEADERS;
+    return hopeless ? STEP_BROKEN : STEP_SKIPPED;
 }
 
 Step unpacker_next(Unpacker *unpacker, const char **name, Error *error)
@@ -154,18 +191,20 @@ Step unpacker_next(Unpacker *unpacker, const char **name, Error *error)
         unpacker->started = true;
         return first ? STEP_MEMBER : STEP_END;
     }
-    for (int bad = 0; bad < MOST_BAD_HEADERS && unpacker->status != ARCHIVE_FATAL;) {
-        if (unpacker->status == ARCHIVE_EOF)
-            return STEP_END;
-        *name = read_header(unpacker);
+    while (unpacker->status != ARCHIVE_EOF) {
+        /* In a tar, each block after a damaged header is tried as the next one. */
+        const bool searching = unpacker->status == ARCHIVE_RETRY;
+        const char *found = read_header(unpacker);
         unpacker->started = true;
-        if (*name && archive_entry_filetype(unpacker->entry) == AE_IFREG &&
-            !archive_entry_hardlink(unpacker->entry))
+        if (found && is_new_file(unpacker, found)) {
+            *name = found;
             return STEP_MEMBER;
-        bad = *name ? 0 : bad + 1;
+        }
+        if (!found && unpacker->status != ARCHIVE_EOF &&
+            !(searching && unpacker->status == ARCHIVE_RETRY))
+            return pass_bad_header(unpacker, error);
     }
-    fail_to_unpack(unpacker, error);
-    return STEP_BROKEN;
+    return STEP_END;
 }
 
 static bool read_blocks(Unpacker *unpacker, Blob *blob, Flaw *flaw, Error *error)

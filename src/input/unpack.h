@@ -23,7 +23,8 @@ const char *unpacker_name(const Unpacker *unpacker);
 typedef enum Step {
     STEP_MEMBER,
     STEP_END,
-    STEP_BROKEN, /* the rest is out of reach; the error says why */
+    STEP_SKIPPED, /* a member was lost to a damaged header; the error says how */
+    STEP_BROKEN,  /* the rest is out of reach; the error says why */
 } Step;
 
 /* Moves to the next regular file. Its name, NULL if it has none, holds until the next call. */

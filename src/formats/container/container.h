@@ -17,6 +17,9 @@ typedef struct ReadOptions {
     uint32_t jobs; /* threads for decoding flux; 0 is one for each core */
     bool correct;  /* --correct: try flipping bits until a CRC fits */
     Progress progress;
+
+    /* For any thread to say that bytes of the file will not be needed soon; or NULL. */
+    void (*done_with)(Span bytes);
 } ReadOptions;
 
 /* Readers fail only when nothing can be saved; lesser faults become the disk's findings. */
