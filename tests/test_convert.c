@@ -335,9 +335,10 @@ static void one_floppy_of_a_hard_disk_can_be_converted(void **state)
 {
     const Made made = fill_blank(*state, mdos_blank(*state, 80, 2, 9, "TWO"), "text.B");
     Buffer slots = {.arena = *state};
+    buffer_add(&slots, mdos3_table(*state, 1, 2));
     buffer_add(&slots, mdos3_slot(*state, mdos_blank(*state, 80, 2, 9, "ONE"), "one", false));
     buffer_add(&slots, mdos3_slot(*state, made.file, "two", false));
-    const Span raw = mdos3_partitioned(*state, buffer_span(&slots), 2);
+    const Span raw = buffer_span(&slots);
     const char *folder = scratch_folder(*state);
     put_file(*state, folder, "card", wrap_hdf(*state, raw, false));
     const Run run = run_shell(*state,

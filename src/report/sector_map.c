@@ -41,15 +41,19 @@ typedef struct Row {
 static const char *describe_format(Arena *arena, const Track *track)
 {
     static const char *const encodings[] = {"", " FM", " MFM"};
-    if (track->sectors.count == 0)
-        return "no sectors";
+    size_t count = 0;
     uint32_t least = UINT32_MAX;
     uint32_t most = 0;
     for (size_t i = 0; i < track->sectors.count; i++) {
+        if (track->sectors.items[i].bad_id)
+            continue;
+        count++;
         least = MIN(least, track->sectors.items[i].size);
         most = MAX(most, track->sectors.items[i].size);
     }
-    return arena_printf(arena, "%zu x %u%s%s", track->sectors.count, least,
+    if (count == 0)
+        return track->sectors.count ? "no readable IDs" : "no sectors";
+    return arena_printf(arena, "%zu x %u%s%s", count, least,
                         least < most ? arena_printf(arena, "-%u", most) : "",
                         encodings[track->encoding]);
 }
@@ -59,7 +63,7 @@ static const char *describe_ids(Arena *arena, const Track *track)
 {
     bool has[IDS + 1] = {0};
     for (size_t i = 0; i < track->sectors.count; i++)
-        has[track->sectors.items[i].id] = true;
+        has[track->sectors.items[i].id] |= !track->sectors.items[i].bad_id;
     Buffer text = {.arena = arena};
     for (uint32_t id = 0; id < IDS; id++) {
         const bool continues = id > 0 && has[id - 1];
@@ -76,7 +80,7 @@ static const char *draw_states(Arena *arena, const Track *track)
     Buffer text = {.arena = arena};
     for (uint32_t id = 0; id < IDS; id++)
         for (size_t i = 0; i < track->sectors.count; i++)
-            if (track->sectors.items[i].id == id)
+            if (track->sectors.items[i].id == id && !track->sectors.items[i].bad_id)
                 buffer_u8(&text, glyphs[track->sectors.items[i].state]);
     return buffer_string(&text);
 }

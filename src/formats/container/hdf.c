@@ -33,7 +33,9 @@ static Disk *read_hdf(Arena *arena, Span file, const ReadOptions *options, Error
     const uint8_t version = span_u8(file, HEADER_VERSION);
     const Span identify = span_sub(file, HEADER_IDENTIFY, start - HEADER_IDENTIFY);
     Disk *disk = disk_new_flat(arena, "hdf", file, start);
-    disk->geometry.sector_size = halved ? SECTOR_SIZE / 2 : SECTOR_SIZE;
+    /* One long track, so that a small hard disk is not taken for a floppy of its size. */
+    const uint32_t size = halved ? SECTOR_SIZE / 2 : SECTOR_SIZE;
+    disk->geometry = (Geometry){1, 1, (uint32_t)(disk->size / size), size, 0, BOOT_FULL};
     fact_add(arena, &disk->facts, "HDF version", "%d.%d", version >> 4, version & 0x0F);
     fact_add(arena, &disk->facts, "Drive", "%d cylinders, %d heads, %d sectors",
              span_le16(identify, IDENTIFY_CYLINDERS), span_le16(identify, IDENTIFY_HEADS),
@@ -43,7 +45,7 @@ static Disk *read_hdf(Arena *arena, Span file, const ReadOptions *options, Error
                     "the HDF file is halved, for an 8-bit interface: if the disk had 512-byte "
                     "sectors, as with divIDE, every second byte is gone")
             ->severity = SEVERITY_WARNING;
-    if (disk->size % disk->geometry.sector_size)
+    if (disk->size % size)
         finding_add(arena, &disk->findings, CODE_TRUNCATED,
                     "the HDF file ends in the middle of a sector");
     return disk;

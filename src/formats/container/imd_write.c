@@ -31,7 +31,10 @@ static uint8_t mode_of(const Disk *disk, const Track *track, const SectorList *s
 
 static void put_data(Buffer *out, const Disk *disk, const Sector *sector, Losses *losses)
 {
-    if (sector->stored == 0) {
+    /* A crafted file can promise gigabytes in sectors of a byte each. */
+    const bool no_room = sector->stored < sector->size && out->size > READER_MAX_DATA;
+    if (sector->stored == 0 || no_room) {
+        losses->counts[LOSS_NO_PLACE] += sector->stored > 0;
         buffer_u8(out, IMD_NO_DATA);
         return;
     }
