@@ -62,8 +62,8 @@ static void a_list_means_the_same_in_every_form(void **state)
     for (Form form = FORM_PLAIN; form < FORM_COUNT; form++) {
         StringList paths = {0};
         Error error;
-        assert_true(
-            read_list(*state, in_form(*state, "a b.atr\n\n~/c.d80", form), false, &paths, &error));
+        assert_true(read_list(*state, in_form(*state, "a b.atr \n\n  \n~/c.d80", form), false,
+                              &paths, &error));
         assert_int_equal(paths.count, 2);
         assert_string_equal(paths.items[0], "a b.atr");
         assert_string_equal(paths.items[1], "\xC4\x8C/c.d80");

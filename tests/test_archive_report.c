@@ -93,7 +93,7 @@ static void dfxml_says_where_the_bytes_are(void **state)
                           "//*[name()='e5:volume'][@filesystem='mdos']/@label)\" r.dfxml"),
         "5 TWO.TXT <!--&\"'\n");
     assert_contains(collection_expect(c, 0, "cat r.dfxml"),
-                    "<byte_run file_offset=\"0\" len=\"500\"/>");
+                    "<byte_run file_offset=\"0\" len=\"500\" e5:first_unit=\"4\" e5:units=\"4\"/>");
 }
 
 static void hostile_names_stay_text(void **state)

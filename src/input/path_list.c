@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/buffer.h"
 #include "base/decode_text.h"
@@ -34,6 +35,16 @@ static Span decode_list(Arena *arena, Span file, bool nul_separated)
     return marked ? decode_characters(arena, file) : file;
 }
 
+/* Spaces at the end of a line are an editor's slip, unless a file really has that name. */
+static void trim_line(char *path)
+{
+    size_t length = strlen(path);
+    while (length && strchr(" \t", path[length - 1]))
+        length--;
+    if (path[length] && access(path, F_OK) != 0)
+        path[length] = '\0';
+}
+
 static bool split(Arena *arena, const char *file, Span text, uint8_t separator, StringList *out,
                   Error *error)
 {
@@ -46,7 +57,11 @@ static bool split(Arena *arena, const char *file, Span text, uint8_t separator, 
         if (path.size > PATH_MAX)
             return FAIL(error, "%s is not a list of paths: one is over %d bytes long", file,
                         PATH_MAX);
-        VEC_PUSH(arena, out, arena_printf(arena, "%.*s", (int)path.size, (const char *)path.data));
+        char *copy = arena_printf(arena, "%.*s", (int)path.size, (const char *)path.data);
+        if (separator == '\n')
+            trim_line(copy);
+        if (*copy)
+            VEC_PUSH(arena, out, copy);
     }
     return true;
 }

@@ -83,6 +83,8 @@ static void write_runs(FILE *stream, Rows runs)
         attribute(stream, "img_offset", row_value(run, "disk_offset"));
         attribute(stream, "len", row_value(run, "size"));
         attribute(stream, "fill", value_number_if(!row_has(run, "first_unit"), 0));
+        attribute(stream, "e5:first_unit", row_value(run, "first_unit"));
+        attribute(stream, "e5:units", row_value(run, "units"));
         fputs("/>\n", stream);
     }
     fputs("      </byte_runs>\n", stream);
