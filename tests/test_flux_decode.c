@@ -169,11 +169,12 @@ static void both_densities_on_one_track(void **state)
     assert_span_equal(found_bytes(disk, found_sector(disk, &fm, 8)), fm.sectors[2].data);
 }
 
-static void duplicate_ids_stay_apart(void **state)
+static void assert_duplicates_apart(void **state, uint32_t revolutions)
 {
     TestTrack track = test_track(*state, FLUX_FM_SINGLE, 18, 128, 4);
     track.sectors[1].id = track.sectors[9].id = 1;
-    const Spin spin = test_spin(&track, 5);
+    track.sectors[16].id = 3;
+    const Spin spin = test_spin(&track, revolutions);
     const Disk *disk = read_spin(*state, &spin);
     const Track *found = disk_track(disk, 0, 0);
     assert_int_equal(found->sectors.count, 18);
@@ -181,6 +182,12 @@ static void duplicate_ids_stay_apart(void **state)
         assert_int_equal(found->sectors.items[i].state, SECTOR_GOOD);
         assert_span_equal(found_bytes(disk, &found->sectors.items[i]), track.sectors[i].data);
     }
+}
+
+static void duplicate_ids_stay_apart(void **state)
+{
+    assert_duplicates_apart(state, 1);
+    assert_duplicates_apart(state, 5);
 }
 
 static void noise_is_no_sector(void **state)

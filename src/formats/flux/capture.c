@@ -11,7 +11,7 @@ typedef struct Capture {
     const FluxSource *sources;
     DecodedTrack *tracks; /* one for each source */
     size_t count;
-    bool correct;
+    const ReadOptions *options;
 } Capture;
 
 static const struct {
@@ -58,10 +58,18 @@ void track_set_report(Arena *arena, Disk *disk, TrackSet set, FindingCode code, 
         ->severity = severity;
 }
 
+void capture_done_with(const ReadOptions *options, Span bytes)
+{
+    if (options->done_with)
+        options->done_with(bytes);
+}
+
 static void decode_one(Arena *arena, void *context, size_t index)
 {
     const Capture *capture = context;
-    capture->tracks[index] = track_decode(arena, &capture->sources[index], capture->correct);
+    const FluxSource *source = &capture->sources[index];
+    capture->tracks[index] = track_decode(arena, source, capture->options->correct);
+    capture_done_with(capture->options, source->bytes);
 }
 
 static void assemble(const Capture *capture)
@@ -194,7 +202,7 @@ Disk *capture_decode(Arena *arena, Disk *disk, const FluxSourceList *sources,
                        .sources = sources->items,
                        .tracks = ARENA_ARRAY(arena, DecodedTrack, sources->count),
                        .count = sources->count,
-                       .correct = options->correct};
+                       .options = options};
     const ParallelLoop loop = {.count = capture.count,
                                .jobs = options->jobs,
                                .work = decode_one,

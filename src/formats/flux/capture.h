@@ -13,6 +13,9 @@ typedef VEC(FluxSource) FluxSourceList;
 Disk *capture_decode(Arena *arena, Disk *disk, const FluxSourceList *sources,
                      const ReadOptions *options, Error *error);
 
+/* Lets the memory that holds some of the file go, where that can be done. */
+void capture_done_with(const ReadOptions *options, Span bytes);
+
 /* Tracks that have something in common, for one finding to name. */
 typedef struct TrackSet {
     uint32_t count;

@@ -38,6 +38,7 @@ typedef struct Flux {
 /* Where one track's flux is to be had. */
 typedef struct FluxSource {
     uint32_t cyl, head;
+    Span bytes;   /* the part of the file that it is in */
     size_t bound; /* it has no more intervals than this */
     const void *context;
 

@@ -172,8 +172,9 @@ static Disk *read_hfe(Arena *arena, Span file, const ReadOptions *options, Error
         if (row.size < TABLE_ROW_SIZE || track->size < size)
             track_set_add(&cut, cyl, head);
         if (track->size)
-            VEC_PUSH(arena, &sources,
-                     (FluxSource){cyl, head, (size_t)track->size * 8 * WEAK_LAPS, track, load});
+            VEC_PUSH(
+                arena, &sources,
+                (FluxSource){cyl, head, blocks, (size_t)track->size * 8 * WEAK_LAPS, track, load});
     }
     fact_add(arena, &disk->facts, "HFE version", "%d", is_version_3(file) ? 3 : 1);
     track_set_report(arena, disk, cut, CODE_TRUNCATED, SEVERITY_WARNING,

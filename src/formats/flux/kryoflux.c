@@ -257,8 +257,9 @@ Disk *kryoflux_read(Arena *arena, const TrackFileList *files, const ReadOptions 
     for (size_t i = 0; i < COUNT_OF(by_place); i++) {
         const TrackFile *file = by_place[i];
         if (file)
-            VEC_PUSH(arena, &sources,
-                     (FluxSource){file->cyl, file->head, file->bytes.size, file, load});
+            VEC_PUSH(
+                arena, &sources,
+                (FluxSource){file->cyl, file->head, file->bytes, file->bytes.size, file, load});
     }
     Disk *disk = disk_new_tracked(arena, "kryoflux");
     if (sources.count)

@@ -15,7 +15,7 @@ enum {
 
 typedef struct Lag {
     uint64_t time; /* 0 if no header came round again */
-    bool common;   /* a good share of the headers have it */
+    bool common;   /* most headers have it, of those that had time to */
 } Lag;
 
 typedef struct Sorter {
@@ -55,20 +55,23 @@ static uint64_t lag_of(const SightingList *sightings, size_t at, uint64_t least)
 /* The usual lag of at least `least`, leaving out those that skip a revolution. */
 static Lag usual_lag(const SightingList *sightings, uint64_t least)
 {
+    const size_t stride = sightings->count / LAG_SAMPLES + 1;
     uint64_t lags[LAG_SAMPLES];
-    size_t samples = 0;
     size_t count = 0;
-    for (size_t at = 0; at < sightings->count; at += sightings->count / LAG_SAMPLES + 1) {
+    for (size_t at = 0; at < sightings->count; at += stride) {
         lags[count] = lag_of(sightings, at, least);
         count += lags[count] != 0;
-        samples++;
     }
     if (count == 0)
         return (Lag){0};
     qsort(lags, count, sizeof *lags, flux_compare_times);
     while (lags[count - 1] > lags[0] + lags[0] / 2)
         count--;
-    return (Lag){lags[count / 2], .common = 3 * count > samples};
+    const uint64_t lag = lags[count / 2];
+    size_t chances = 0;
+    for (size_t at = 0; at < sightings->count; at += stride)
+        chances += sightings->items[at].time + lag <= VEC_LAST(sightings)->time;
+    return (Lag){lag, .common = 2 * count > chances};
 }
 
 /* In a very fast drive, the least that the shortest of tracks could take. */
@@ -82,19 +85,22 @@ static uint64_t shortest_track_time(const SightingList *sightings)
 }
 
 /*
- * The index may be missing or made up, so the headers decide. One that comes again sooner than any
- * usual drive turns is a duplicate, unless most do and the index does not say otherwise.
+ * The index may be missing or made up, and a header that comes again may be a duplicate. So the
+ * index is overruled only by most of the headers, and so is the range of usual speeds.
  */
 static void find_period(Layout *layout, const Flux *flux, const SightingList *sightings)
 {
-    const uint64_t lag = usual_lag(sightings, SHORTEST_PERIOD).time;
-    const bool indexed = flux->index_lag >= SHORTEST_PERIOD &&
-                         (lag == 0 || flux_distance(lag, flux->index_lag) <= lag / SPEED_TOLERANCE);
-    const Lag fast = indexed ? (Lag){0} : usual_lag(sightings, shortest_track_time(sightings));
-    layout->period = fast.common && fast.time < SHORTEST_PERIOD ? fast.time : lag;
-    layout->measured = layout->period != 0;
-    if (!layout->measured)
-        layout->period = indexed ? flux->index_lag : USUAL_PERIOD;
+    const Lag lag = usual_lag(sightings, SHORTEST_PERIOD);
+    const bool agreed = flux_distance(lag.time, flux->index_lag) <= lag.time / SPEED_TOLERANCE;
+    if (flux->index_lag >= SHORTEST_PERIOD && (agreed || !lag.common)) {
+        layout->measured = agreed;
+        layout->period = agreed ? lag.time : flux->index_lag;
+        return;
+    }
+    const Lag fast = usual_lag(sightings, shortest_track_time(sightings));
+    const uint64_t period = fast.common && fast.time < SHORTEST_PERIOD ? fast.time : lag.time;
+    layout->measured = period != 0;
+    layout->period = period ? period : USUAL_PERIOD;
 }
 
 /* How far apart two times or angles are, the shorter way round the track. */

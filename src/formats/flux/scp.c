@@ -92,24 +92,38 @@ static bool check_header(Span file, Error *error)
     return true;
 }
 
-static void check_sum(Arena *arena, Disk *disk, Span file)
+static uint32_t sum_bytes(Span bytes)
 {
     enum {
         BLOCK = 256
     }; /* a fixed length, and a sum that fits 16 bits: the loop is vectorised */
+    uint32_t sum = 0;
+    size_t at = 0;
+    for (; span_has(bytes, at, BLOCK); at += BLOCK) {
+        uint16_t part = 0;
+        for (size_t i = 0; i < BLOCK; i++)
+            part = (uint16_t)(part + bytes.data[at + i]);
+        sum += part;
+    }
+    for (; at < bytes.size; at++)
+        sum += bytes.data[at];
+    return sum;
+}
+
+static void check_sum(Arena *arena, Disk *disk, Span file, const ReadOptions *options)
+{
+    enum {
+        CHUNK = 2 << 20
+    };
     const uint32_t stored = span_le32(file, HEADER_CHECKSUM);
     if (stored == 0)
         return;
     uint32_t sum = 0;
-    size_t at = HEADER_SIZE;
-    for (; span_has(file, at, BLOCK); at += BLOCK) {
-        uint16_t part = 0;
-        for (size_t i = 0; i < BLOCK; i++)
-            part = (uint16_t)(part + file.data[at + i]);
-        sum += part;
+    for (size_t at = 0; at < file.size; at += CHUNK) {
+        const Span chunk = span_sub(file, at, CHUNK);
+        sum += sum_bytes(span_from(chunk, at ? 0 : HEADER_SIZE));
+        capture_done_with(options, chunk);
     }
-    for (; at < file.size; at++)
-        sum += file.data[at];
     if (sum != stored)
         finding_add(arena, &disk->findings, CODE_BAD_CHECKSUM,
                     "the SCP file's checksum is %08X, but its bytes add up to %08X", stored, sum);
@@ -159,6 +173,8 @@ static bool open_track(Arena *arena, Scp *scp, uint32_t offset, FluxSource *sour
         return false;
     }
     scp->budget -= source->bound;
+    source->bytes = span_sub(track->bytes, 0,
+                             TRACK_HEADER_SIZE + track->revolutions * ROW_SIZE + source->bound * 2);
     source->context = track;
     source->load = load;
     return true;
@@ -181,7 +197,7 @@ static Disk *read_scp(Arena *arena, Span file, const ReadOptions *options, Error
 
     Disk *disk = disk_new_tracked(arena, scp_container.name);
     fact_add(arena, &disk->facts, "Revolutions", "%u", span_u8(file, HEADER_REVOLUTIONS));
-    check_sum(arena, disk, file);
+    check_sum(arena, disk, file, options);
     track_set_report(arena, disk, scp.lost, CODE_TRUNCATED, SEVERITY_WARNING,
                      "there is no track where the file's table points");
     track_set_report(arena, disk, scp.cut, CODE_TRUNCATED, SEVERITY_WARNING,

@@ -152,7 +152,8 @@ static void decode(Decoder *decoder, const FluxSource *source)
     decoder->flux = flux_load(decoder->arena, source, FIRST_PASS_TIME);
     const Recording likeliest = recording_guess(&decoder->flux).items[0];
     const bool found = scan(decoder, &decoder->flux, likeliest, 0, STEP_FIRST_PASS);
-    if (found && is_complete(decoder))
+    const bool seen_all = decoder->layout.measured || decoder->flux.duration < FIRST_PASS_TIME;
+    if (found && seen_all && is_complete(decoder))
         return;
     decoder->flux = flux_load(decoder->arena, source, FLUX_ALL);
     if (found || search(decoder))
