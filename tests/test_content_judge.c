@@ -88,9 +88,10 @@ static void zx_lines_must_end_where_the_header_says(void **state)
     assert_int_equal(support(*state, bytes, zx(ZX_PROGRAM, 10, 12)), SUPPORT_STRONG);
     assert_int_equal(support(*state, span_sub(bytes, 0, 15), zx(ZX_PROGRAM, 10, 12)),
                      SUPPORT_PLAUSIBLE);
-    assert_int_equal(
-        breaks_at(*state, overlaid(*state, bytes, 11, SPAN_LITERAL("x")), zx(ZX_PROGRAM, 10, 12)),
-        6);
+    const ContentHint hint = zx(ZX_PROGRAM, 10, 12);
+    assert_int_equal(breaks_at(*state, overlaid(*state, bytes, 6, SPAN_LITERAL("xx")), hint), 6);
+    const Span guarded = overlaid(*state, bytes, 8, SPAN_LITERAL("\xFF\xFF"));
+    assert_int_equal(support(*state, guarded, hint), SUPPORT_NONE);
 }
 
 static void zx_arrays_account_for_their_size(void **state)
@@ -255,6 +256,7 @@ static void filler_is_no_content(void **state)
     assert_true(content_is_filler(SPAN_OF(blank)));
     assert_true(content_is_filler(SPAN_OF(pattern)));
     assert_false(content_is_filler(SPAN_LITERAL("ab")));
+    assert_int_equal(breaks_at(*state, (Span){arena_array(*state, 600, 1), 600}, mdos), 0);
     const Span noise = builder_noise(*state, &random, 2048);
     assert_int_equal(breaks_at(*state, overlaid(*state, noise, 512, SPAN_OF(blank)), mdos), 512);
 }

@@ -12,6 +12,7 @@ enum {
     SHORTEST_WORD = 3,
     TITLE_WORDS = 2,
     SHORTEST_TEXT = 32,
+    SHORTEST_UNENDED = 512,
     LONGEST_MESSAGES = 4096, /* that a program is likely to hold in one piece */
     SCREEN_SLACK = 256,
 };
@@ -59,10 +60,11 @@ static Carving carve_text(Span bytes, const ContentHint *hint)
     if (!prose_begins(bytes, hint))
         return (Carving){0};
     Carving carving = {"text", "TXT", .size = prose_length(bytes, hint)};
-    if (carving.size < SHORTEST_TEXT)
+    const bool marked = span_u8(bytes, carving.size) == CPM_END_OF_TEXT;
+    const bool padded = span_is_all(span_sub(bytes, carving.size + 1, SHORTEST_TEXT), 0);
+    if (carving.size < (marked || padded ? SHORTEST_TEXT : SHORTEST_UNENDED))
         return (Carving){0};
     set_title(&carving, span_sub(bytes, 0, carving.size));
-    const bool marked = span_u8(bytes, carving.size) == CPM_END_OF_TEXT;
     carving.size += marked;
     carving.faint = !marked && carving.size < LONGEST_MESSAGES;
     return carving;

@@ -84,6 +84,8 @@ Judgement content_judge(Arena *arena, Span bytes, const ContentHint *hint)
 {
     if (bytes.size == 0)
         return (Judgement){.support = SUPPORT_NONE};
+    if (bytes.size >= SHORTEST_PATTERNED && span_is_all(bytes, 0))
+        return (Judgement){SUPPORT_AGAINST, "it holds only zeros, as blank space does", 0};
     const Judgement judgement = judge_kind(arena, bytes, hint);
     const size_t unwritten = find_unwritten(bytes, hint->unit_size);
     if (unwritten == bytes.size ||

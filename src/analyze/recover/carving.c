@@ -27,18 +27,26 @@ static bool is_unclaimed(const Survey *survey, uint32_t unit)
            claims_holder(survey, unit) == NO_FILE;
 }
 
-/* Looks at the sectors where they lie, as most free units are blank and need no copy. */
+static bool is_unwritten(Stretch part)
+{
+    return part.data.size && span_is_all(part.data, CONTENT_FILLER);
+}
+
+/* Most free units are blank, so this copies nothing and reads as little as it can. */
 static bool is_blank(const Volume *volume, uint32_t unit)
 {
-    Stretch part;
-    for (uint32_t at = 0; at < volume->unit_size; at += part.size) {
+    Stretch part = volume->driver->stretch(volume, unit, 0);
+    /* A unit is written from its start: if the formatter's filler opens and closes it, it never
+     * was. */
+    if (part.size < volume->unit_size && is_unwritten(part) &&
+        is_unwritten(volume->driver->stretch(volume, unit, volume->unit_size - part.size)))
+        return true;
+    for (uint32_t at = part.size; content_is_filler(part.data); at += part.size) {
+        if (at >= volume->unit_size || part.size == 0)
+            return true;
         part = volume->driver->stretch(volume, unit, at);
-        if (!content_is_filler(part.data))
-            return false;
-        if (part.size == 0)
-            break;
     }
-    return true;
+    return false;
 }
 
 static void read_run(Run *run)

@@ -16,7 +16,8 @@ enum {
     SAMPLE = 256,
     ENOUGH_TEXT = 64,
     ENOUGH_VARIETY = 8,
-    NEAR_EDGE = 8, /* binary data may open with a few bytes that pass for text */
+    LONGEST_WORD = 32, /* on average */
+    NEAR_EDGE = 8,     /* binary data may open with a few bytes that pass for text */
 };
 
 static const char *const text_types = "ASM MAC Z80 PRN LST SYM HEX TXT DOC ME SUB PAS FOR PLI C H";
@@ -46,6 +47,8 @@ size_t prose_length(Span bytes, const ContentHint *hint)
     unsigned debt = 0;
     for (size_t at = 0; at < bytes.size; at++) {
         const uint8_t byte = bytes.data[at];
+        if (debt == 0 && byte >= ' ' && byte <= '~')
+            continue;
         if (byte == CPM_END_OF_TEXT && hint->platform == PLATFORM_CPM)
             return at;
         const bool filler = byte == CONTENT_FILLER && span_le16(bytes, at + 1) == byte * 0x101;
@@ -73,17 +76,19 @@ bool prose_begins(Span bytes, const ContentHint *hint)
         return false;
 
     bool seen[256] = {0};
-    size_t words = 0, variety = 0, strays = 0;
+    size_t words = 0, breaks = 0, variety = 0, strays = 0;
     for (size_t at = 0; at < length; at++) {
         const uint8_t byte = sample.data[at];
         words += is_word_byte(byte, hint);
         strays += !is_text_byte(byte, hint) && byte != ISDOS_END_OF_TEXT;
+        breaks += (byte < 0x80 && isspace(byte)) || byte == ATASCII_END_OF_LINE;
         variety += !seen[byte];
         seen[byte] = true;
     }
-    const bool has_breaks = seen[' '] || seen['\r'] || seen['\n'] || seen[ATASCII_END_OF_LINE];
+
     const bool varied = variety >= MIN(ENOUGH_VARIETY, length / 2) || (seen['\r'] && seen['\n']);
-    return has_breaks && varied && words * 3 >= length * 2 && strays * 32 <= length;
+    return breaks * LONGEST_WORD >= length && varied && words * 3 >= length * 2 &&
+           strays * 32 <= length;
 }
 
 static Judgement against(size_t sound_bytes, const char *reason)

@@ -66,10 +66,17 @@ size_t spectrum_program_size(Span bytes, Span *title)
     return size && (span_u8(bytes, with_variables) & 0x7F) == 0 ? with_variables : size;
 }
 
+/* Loaders guard against listing with a last line whose length is false, or that has no ENTER. */
+static bool is_guarded_line(Span rest)
+{
+    return span_be16(rest, 0) < ZX_LINE_LIMIT && span_u8(rest, ZX_LINE_HEAD) >= FIRST_COMMAND &&
+           (span_le16(rest, 2) == 0 || ZX_LINE_HEAD + (size_t)span_le16(rest, 2) >= rest.size);
+}
+
 static Judgement judge_program(Arena *arena, Span bytes, size_t length)
 {
     const size_t sound = zx_basic_lines_size(span_sub(bytes, 0, length));
-    if (length == 0)
+    if (length == 0 || (sound < length && is_guarded_line(span_sub(bytes, sound, length - sound))))
         return (Judgement){.support = SUPPORT_NONE};
     if (sound < length)
         return (Judgement){SUPPORT_AGAINST,
