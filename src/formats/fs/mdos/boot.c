@@ -72,7 +72,7 @@ static void offer_rebuild(Volume *volume, Finding *finding, Span old)
     Fix *fix = finding_fix(volume->arena, finding, "write a boot sector for a disk of %s",
                            geometry_text(volume->arena, &volume->geometry));
     /* A sector count alone does not tell 40 x 2 from 80 x 1. */
-    fix->guess = !volume->disk->tracks && !states_geometry(old, &volume->geometry);
+    fix->guess = !states_geometry(old, &volume->geometry);
     volume_fix_write(volume, fix, 0, 0, SPAN_OF(boot));
 }
 

@@ -92,7 +92,7 @@ static const char *spoiled_dump(Span sectors)
         return "MDOS3 with its bytes swapped in pairs (undo that with dd conv=swab)";
     for (uint32_t at = 0; at <= HALF_SECTOR; at += HALF_SECTOR)
         if (span_matches(sectors, at, "SO") && span_matches(sectors, at + BOOT_MARK / 2, "SO") &&
-            mdos_fat_is_marked(span_from(sectors, at + FAT_MARK / 2)))
+            span_matches(sectors, at + FAT_MARK / 2, "\xDD\xDD\xDD\xDD"))
             return "MDOS3 with every second byte left out by an 8-bit interface";
     return NULL;
 }

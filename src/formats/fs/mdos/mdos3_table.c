@@ -109,11 +109,16 @@ static uint64_t room_for(const PartitionTable *table, const Mdos3Region *region)
     return (end == table->disk->sectors ? MAX(slots, region->slots) : slots) * MDOS3_SLOT_SECTORS;
 }
 
-static void write_table(const PartitionTable *table, Fix *fix)
+/* A table without its signature is written whole, since its other entries may be noise. */
+static void write_entry(const PartitionTable *table, Fix *fix, uint32_t number)
 {
     const Probe *probe = table->disk->probe;
-    fix_write(probe->arena, fix, probe->disk->start + TABLE_OFFSET,
-              span_from(SPAN_OF(table->bytes), TABLE_OFFSET));
+    const Span sector = SPAN_OF(table->bytes);
+    fix_write(probe->arena, fix, probe->disk->start + entry_offset(number),
+              span_sub(sector, entry_offset(number), ENTRY_SIZE));
+    if (!table->is_signed)
+        fix_write(probe->arena, fix, probe->disk->start + TABLE_OFFSET,
+                  span_from(sector, TABLE_OFFSET));
 }
 
 static Finding *report(const PartitionTable *table, Severity severity, const char *message)
@@ -132,8 +137,9 @@ static void offer_entry(PartitionTable *table, Finding *finding, const Mdos3Regi
     if (!sectors || region->start + sectors > UINT32_MAX)
         return;
     uint8_t *entry = table->bytes + entry_offset(number);
+    const bool boots = table->is_signed ? entry[0] == BOOTABLE : number == 1;
     memset(entry, 0, ENTRY_SIZE);
-    entry[0] = !table->is_signed && number == 1 ? BOOTABLE : 0;
+    entry[0] = boots ? BOOTABLE : 0;
     entry[ENTRY_TYPE] = TYPE_MDOS3;
     put_le32(entry + ENTRY_START, (uint32_t)region->start);
     put_le32(entry + ENTRY_SECTORS, (uint32_t)sectors);
@@ -143,7 +149,7 @@ static void offer_entry(PartitionTable *table, Finding *finding, const Mdos3Regi
                            "that, the slots are renumbered and another one boots",
                            number, (unsigned long long)region->start);
     fix->guess = true;
-    write_table(table, fix);
+    write_entry(table, fix, number);
 }
 
 static void report_unlisted(PartitionTable *table, const Mdos3Region *region)
@@ -183,7 +189,7 @@ static void check_hosted(PartitionTable *table, Mdos3Region *region, uint32_t ho
     table->taken[host - 1] = true;
     Fix *fix = finding_fix(arena, finding, "set its type to 0x49");
     fix->guess = true;
-    write_table(table, fix);
+    write_entry(table, fix, host);
 }
 
 static void check_partition(PartitionTable *table, const Mdos3Region *region)
@@ -192,7 +198,7 @@ static void check_partition(PartitionTable *table, const Mdos3Region *region)
     const Mdos3Partition entry = entry_of(SPAN_OF(table->bytes), region->partition);
     if (!table->is_signed && !table->partitions) {
         Finding *finding = report(table, SEVERITY_ERROR, "the partition table lacks its 55 AA");
-        write_table(table, finding_fix(probe->arena, finding, "write it"));
+        write_entry(table, finding_fix(probe->arena, finding, "write it"), region->partition);
     }
     if (entry.start + entry.sectors > table->disk->sectors)
         finding_add(

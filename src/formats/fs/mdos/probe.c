@@ -27,14 +27,21 @@ static uint32_t sectors_held(const Volume *volume, const Geometry *geometry)
     return fs_formatted_cylinders(disk) * MIN(geometry->sides, disk->sides) * geometry->sectors;
 }
 
+static bool fits_image(const Volume *volume, const Geometry *geometry)
+{
+    const Disk *disk = volume->disk;
+    if (disk->tracks && !fs_format_has_sector(disk, geometry->sides - 1, 1, MDOS_SECTOR_SIZE))
+        return false;
+    return mdos_geometry_total(geometry) <= sectors_held(volume, geometry);
+}
+
 /* Lower is likelier. Real formats have 40 or 80 cylinders or a few more, two sides, 9 sectors. */
 static uint32_t oddness(const Volume *volume, const Geometry *geometry)
 {
     const uint32_t cylinders = geometry->cylinders;
     const uint32_t over = cylinders < 40 ? 40 : cylinders % 40;
-    const bool too_large = mdos_geometry_total(geometry) > sectors_held(volume, geometry);
-    return (too_large ? 1000 : 0) + MIN(over, 14) * 4 + (geometry->sectors == 9 ? 0 : 10) +
-           (geometry->sides == 1);
+    return (fits_image(volume, geometry) ? 0 : 1000) + MIN(over, 14) * 4 +
+           (geometry->sectors == 9 ? 0 : 10) + (geometry->sides == 1);
 }
 
 /* The likeliest legal geometry with that many sectors. */
