@@ -28,11 +28,11 @@ static Span noise(Arena *arena, size_t size)
     return builder_noise(arena, &(Random){size}, size);
 }
 
-/* Written byte by byte: run.P in sector 14, and code.B in 15, 16 and 18. */
+/* Written byte by byte: run.P in sector 14, and code.B in 15, 16 and 18; 17 is marked bad. */
 static Buffer by_hand(Arena *arena)
 {
     Buffer image = spectrum_copy(arena, mdos_blank(arena, 40, 2, 9, "HAND"));
-    SPECTRUM_PUT(&image, FAT_AT_14, "\x15\xE0\x10\x12\x00\x00\x6C\xE0\x00");
+    SPECTRUM_PUT(&image, FAT_AT_14, "\x15\xE0\x10\x12\x0D\xFF\x6C\xE0\x00");
     SPECTRUM_PUT(&image, DIRECTORY,
                  "Prun\0\0\0\0\0\0\0\x15\x00\x0A\x00\x0F\x00\x0E\x00\x00\x0F\x00");
     SPECTRUM_PUT(&image, DIRECTORY + 32,
@@ -206,9 +206,9 @@ static void names_each_broken_chain(void **state)
     static const struct {
         const char *bytes;
         FindingCode code;
-    } faults[] = {{"\x0F\x00", CODE_LOOP_ERR},   {"\x00\x00", CODE_BAD_LINK},
-                  {"\x00\xE0", CODE_BAD_LENGTH}, {"\x00\x70", CODE_BAD_RANGE},
-                  {"\xFF\xD0", CODE_BAD_LINK},   {"\x0E\x00", CODE_COLLISION}};
+    } faults[] = {{"\x0F\x0D", CODE_LOOP_ERR},   {"\x00\x0D", CODE_BAD_LINK},
+                  {"\x00\xED", CODE_BAD_LENGTH}, {"\x00\x7D", CODE_BAD_RANGE},
+                  {"\xFF\xDD", CODE_BAD_LINK},   {"\x0E\x0D", CODE_COLLISION}};
     for (size_t i = 0; i < COUNT_OF(faults); i++) {
         Buffer bytes = by_hand(*state);
         spectrum_put(&bytes, FAT_AT_14 + 3, (Span){(const uint8_t *)faults[i].bytes, 2});
@@ -366,6 +366,11 @@ static void reads_a_directory_alone(void **state)
     const Image *image = spectrum_examine(&bytes);
     assert_string_equal(spectrum_findings(image), "BAD HEADER, LOST MAP");
     assert_has_files(image);
+
+    SPECTRUM_PUT(&bytes, DIRECTORY, "\xE5");
+    assert_int_equal(spectrum_examine(&bytes)->surveys.count, 0);
+    image = builder_examine(*state, buffer_span(&bytes), &(ProbeOptions){.filesystem = "mdos"});
+    assert_string_equal(spectrum_listing(image, 0), "(big.B), run.P");
 }
 
 static void one_bad_entry_costs_one_entry(void **state)

@@ -69,8 +69,8 @@ static void format_from_size(uint32_t blocks, IsdosLayout *layout)
     layout->sector_blocks = on_trdos ? 1 : native.sector_blocks;
     layout->sectors = on_trdos ? ISDOS_TRACK_POSITIONS : native.sectors;
     layout->sides = blocks <= 800 ? 1 : 2;
-    for (uint8_t i = 0; i < layout->sectors; i++)
-        layout->ids[i] = on_trdos ? i + 1 : native.ids[i];
+    for (uint32_t i = 0; i < layout->sectors; i++)
+        layout->ids[i] = on_trdos ? (uint8_t)(i + 1) : native.ids[i];
 }
 
 /* The IDs that the first tracks carry, in rising order. */
@@ -82,9 +82,9 @@ static bool format_from_tracks(const Disk *disk, IsdosLayout *layout)
         return false;
     layout->sector_blocks = sample->size / ISDOS_BLOCK_SIZE;
     layout->sides = fs_format_has_sector(disk, 1, 1, sample->size) ? 2 : 1;
-    for (uint8_t id = 1; id <= ISDOS_TRACK_POSITIONS; id++)
+    for (uint32_t id = 1; id <= ISDOS_TRACK_POSITIONS; id++)
         if (fs_format_has_sector(disk, 0, id, sample->size))
-            layout->ids[layout->sectors++] = id;
+            layout->ids[layout->sectors++] = (uint8_t)id;
     return layout->sectors && layout->sector_blocks;
 }
 

@@ -1,4 +1,4 @@
-/* Recognises an MDOS volume by any two of its three structures, and settles its geometry. */
+/* Recognises an MDOS volume by whichever of its structures are left, and settles its geometry. */
 #include "formats/fs/mdos/entry.h"
 
 enum {
@@ -111,7 +111,7 @@ static bool starts_directory(const Volume *volume)
            mdos_is_data(volume, span_le16(raw, MDOS_ENTRY_FIRST));
 }
 
-static Grade weigh(Volume *volume, Span boot, bool marked)
+static Grade weigh(Volume *volume, Span boot, bool marked, bool forced)
 {
     const bool is_signed = mdos_boot_is_signed(boot);
     if (is_signed && marked) {
@@ -130,7 +130,7 @@ static Grade weigh(Volume *volume, Span boot, bool marked)
         return census.files || mdos_fat_total(volume) == volume->unit_count ? GRADE_GOOD : GRADE_NO;
     }
     volume->evidence = "a directory, though the boot sector and the FAT are gone";
-    return listed && census.files > 1 ? GRADE_MAYBE : GRADE_NO;
+    return (listed && census.files > 1) || (forced && census.files) ? GRADE_MAYBE : GRADE_NO;
 }
 
 Grade mdos_probe_at(Probe *probe, MdosLayout layout)
@@ -146,12 +146,13 @@ Grade mdos_probe_at(Probe *probe, MdosLayout layout)
     set_geometry(&trial, d80);
     const Span boot = mdos_sector(&trial, 0).data;
     const bool marked = mdos_fat_is_marked(mdos_sector(&trial, MDOS_FAT_START).data);
-    if (!marked && !mdos_boot_is_signed(boot) && !starts_directory(&trial))
+    const bool forced = probe->options->filesystem != NULL;
+    if (!forced && !marked && !mdos_boot_is_signed(boot) && !starts_directory(&trial))
         return GRADE_NO;
 
     set_geometry(&trial, settle_geometry(&trial, boot, marked));
     mdos_settle_dump(&trial, &layout);
-    const Grade grade = weigh(&trial, boot, marked);
+    const Grade grade = weigh(&trial, boot, marked, forced);
     if (grade == GRADE_NO)
         return GRADE_NO;
     const uint32_t held = MIN(sectors_held(&trial, &trial.geometry), MOST_READABLE);
