@@ -288,8 +288,8 @@ static void sizes_have_limits(void **state)
     assert_contains(refusal_of(*state, path), "larger than the limit of 128 GiB");
 
     uint8_t header[1024] = "huge";
-    strcpy((char *)header + 124, "40000000001");
-    strcpy((char *)header + 257, "ustar");
+    span_copy(header + 124, 12, SPAN_LITERAL("40000000001"));
+    span_copy(header + 257, 8, SPAN_LITERAL("ustar"));
     uint32_t sum = 8 * ' ';
     for (size_t i = 0; i < sizeof header; i++)
         sum += header[i];

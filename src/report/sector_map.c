@@ -293,9 +293,9 @@ static json_t *json_tracked_sector(Arena *arena, const Disk *disk, uint32_t numb
 static void stream_item(FILE *stream, json_t *item, const char **separator)
 {
     fputs(*separator, stream);
-    json_dumpf(item, stream, JSON_COMPACT);
+    json_dumpf(item, stream, 0);
     json_decref(item);
-    *separator = ",";
+    *separator = ", ";
 }
 
 static void stream_sectors(FILE *stream, const Image *image)
@@ -323,9 +323,9 @@ void sector_map_json(FILE *stream, Image *image)
 {
     json_t *object = json_image(image, (FileFilter){0});
     fputc('{', stream);
-    json_dumpf(object, stream, JSON_COMPACT | JSON_EMBED);
+    json_dumpf(object, stream, JSON_EMBED);
     json_decref(object);
-    fputs(",\"sectors\":[", stream);
+    fputs(", \"sectors\": [", stream);
     stream_sectors(stream, image);
     fputs("]}\n", stream);
 }

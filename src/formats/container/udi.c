@@ -80,13 +80,13 @@ static bool recognise(Span file)
 
 static uint8_t ring_byte(const Ring *ring, uint32_t at)
 {
-    return ring->bytes.data[at % ring->length];
+    return span_u8(ring->bytes, at % ring->length);
 }
 
 static bool ring_is_flagged(const Ring *ring, uint32_t at)
 {
     at %= ring->length;
-    return ring->marks.data[at / 8] >> at % 8 & 1;
+    return span_u8(ring->marks, at / 8) >> at % 8 & 1;
 }
 
 /* In FM the mark itself is flagged; in MFM, the sync bytes before it. */
@@ -160,7 +160,7 @@ static Stop read_track(Parser *parser, Track *track)
     parser->at += size;
     track->encoding = ring.fm ? ENCODING_FM : ENCODING_MFM;
     for (uint32_t at = 0; at < length; at++) {
-        if (ring.bytes.data[at] != MARK_ID || !is_mark(&ring, at))
+        if (span_u8(ring.bytes, at) != MARK_ID || !is_mark(&ring, at))
             continue;
         if (track->sectors.count == READER_MAX_SECTORS || parser->store.size > READER_MAX_DATA)
             return STOP_TOO_BIG;
