@@ -83,6 +83,18 @@ static void a_cut_scp_gives_what_it_has(void **state)
     assert_contains(disk_remarks(*state, disk), "TRUNCATED: cylinder 0 head 0: the file ends");
 }
 
+static void tracks_that_all_share_their_bytes_are_limited(void **state)
+{
+    const TestTrack track = usual_track(*state);
+    Span file = scp_of(&track, 1);
+    uint8_t *bytes = editable(*state, &file);
+    for (size_t slot = 2; slot < 168; slot += 2)
+        memcpy(bytes + 16 + 4 * slot, bytes + 16, 4);
+    const Disk *disk = read_capture(*state, file, (ReadOptions){0});
+    assert_int_equal(disk->cylinders, 8);
+    assert_contains(disk_remarks(*state, disk), "LIMIT: cylinder 8 head 0 and 75 other tracks");
+}
+
 static void an_scp_that_cannot_be_read_says_why(void **state)
 {
     const TestTrack track = usual_track(*state);
@@ -181,6 +193,22 @@ static void hfe_in_both_versions_and_encodings(void **state)
     }
 }
 
+/* F1 index; F2 a bit is now 36/36 us; F3 drop 4 bits; F0 nothing. Stored low bit first. */
+static void hfe_version_3_opcodes(void **state)
+{
+    TestTrack track = usual_track(*state);
+    track.format.cell = 1000;
+    const Surface surface = test_surface(&track);
+    Span file = flux_hfe(*state, &surface, 1, true);
+    uint8_t *bytes = editable(*state, &file);
+    put_le16(bytes + 12, 250);
+    static const uint8_t opcodes[] = {0x8F, 0x4F, 0x24, 0xCF, 0x20, 0x40, 0x0F};
+    memcpy(bytes + 1024, opcodes, sizeof opcodes);
+    const Disk *disk = read_capture(*state, file, (ReadOptions){0});
+    assert_track_read(disk, &track, 0);
+    assert_int_equal(disk_track(disk, 0, 0)->rate, 500);
+}
+
 static void hfe_version_3_has_weak_cells(void **state)
 {
     TestTrack track = usual_track(*state);
@@ -267,12 +295,14 @@ int main(void)
         TEST(an_scp_with_one_track_on_head_1),
         TEST(an_old_scp_with_consecutive_slots),
         TEST(a_cut_scp_gives_what_it_has),
+        TEST(tracks_that_all_share_their_bytes_are_limited),
         TEST(an_scp_that_cannot_be_read_says_why),
         TEST(a_zero_interval_in_a_stream),
         TEST(stream_positions_count_padding),
         TEST(a_stream_with_no_index_block),
         TEST(a_missing_track_file),
         TEST(hfe_in_both_versions_and_encodings),
+        TEST(hfe_version_3_opcodes),
         TEST(hfe_version_3_has_weak_cells),
         TEST(threads_change_nothing_and_can_be_cancelled),
         TEST(spoilt_files_never_give_wrong_bytes),

@@ -5,6 +5,10 @@
 #include "base/text.h"
 #include "formats/flux/track.h"
 
+enum {
+    MAX_SHARING = 8,
+};
+
 typedef struct Capture {
     Arena *arena;
     Disk *disk;
@@ -62,6 +66,25 @@ void capture_done_with(const ReadOptions *options, Span bytes)
 {
     if (options->done_with)
         options->done_with(bytes);
+}
+
+void capture_limit_work(Arena *arena, Disk *disk, uint64_t capacity, FluxSourceList *sources)
+{
+    uint64_t budget = capacity * MAX_SHARING;
+    TrackSet dropped = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < sources->count; i++) {
+        const FluxSource source = sources->items[i];
+        if (source.bound > budget) {
+            track_set_add(&dropped, source.cyl, source.head);
+        } else {
+            budget -= source.bound;
+            sources->items[kept++] = source;
+        }
+    }
+    sources->count = kept;
+    track_set_report(arena, disk, dropped, CODE_LIMIT, SEVERITY_WARNING,
+                     "not read, as the file claims far more flux than it holds");
 }
 
 static void decode_one(Arena *arena, void *context, size_t index)

@@ -16,6 +16,12 @@ Disk *capture_decode(Arena *arena, Disk *disk, const FluxSourceList *sources,
 /* Lets the memory that holds some of the file go, where that can be done. */
 void capture_done_with(const ReadOptions *options, Span bytes);
 
+/*
+ * Tracks may share their bytes, but not so as to make endless work: drops those that would.
+ * `capacity` is what the sources' bounds could add up to if they shared nothing.
+ */
+void capture_limit_work(Arena *arena, Disk *disk, uint64_t capacity, FluxSourceList *sources);
+
 /* Tracks that have something in common, for one finding to name. */
 typedef struct TrackSet {
     uint32_t count;

@@ -10,6 +10,7 @@ enum {
     FM_MARK_CLOCKS = 0xC7,
     FM_MAX_GAP = 30, /* bytes from header to data, as the WD179x allows */
     MFM_MAX_GAP = 43,
+    MEASURED_CELLS = (HEADER_FIELD_SIZE - 1) * CELLS_PER_BYTE,
     LARGEST_SIZE_CODE = 7,
     MAX_OVERLAP = 16, /* protected tracks lay sectors over each other, but not without end */
 };
@@ -154,11 +155,12 @@ static uint32_t measure_cell(const Scan *scan, Sync sync)
 {
     uint64_t time = 0;
     uint64_t cells = 0;
-    for (size_t i = sync.next; i < scan->cells.count && cells < sizeof(Header) * 24; i++) {
+    for (size_t i = sync.next; i < scan->cells.count && cells < MEASURED_CELLS; i++) {
         time += scan->flux->intervals[i];
         cells += scan->cells.runs[i];
     }
-    return cells ? (uint32_t)(time / cells) : scan->recording.cell;
+    const uint32_t expected = scan->recording.cell;
+    return cells ? (uint32_t)MIN(time / cells, 2 * expected) : expected;
 }
 
 static void scan_header(Scan *scan, Sync sync)

@@ -179,6 +179,7 @@ static Disk *read_hfe(Arena *arena, Span file, const ReadOptions *options, Error
     fact_add(arena, &disk->facts, "HFE version", "%d", is_version_3(file) ? 3 : 1);
     track_set_report(arena, disk, cut, CODE_TRUNCATED, SEVERITY_WARNING,
                      "the file ends before the track does");
+    capture_limit_work(arena, disk, (uint64_t)file.size * 8 * WEAK_LAPS, &sources);
     return capture_decode(arena, disk, &sources, options, error);
 }
 

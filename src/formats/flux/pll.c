@@ -11,6 +11,8 @@ enum {
     RATE_BITS = 36,  /* rates are in cells a nanosecond */
     PULL_RANGE = 10, /* the rate stays within one part in this of nominal */
     RELAXATION = 16, /* and goes back by one part in this where there is no flux */
+    BLOCK = 32,      /* a loop of fixed length is one that compilers vectorise */
+    KEY_RUNS = 6,
     LONGEST_RUN = 4,
     HISTORIES = LONGEST_RUN * LONGEST_RUN, /* the last two runs */
     MAX_BIAS = ONE_CELL / 5,               /* with more, what noise teaches is never unlearnt */
@@ -82,7 +84,7 @@ static inline uint16_t clock_follow(Clock *clock, int64_t run, int64_t error)
     /* A glitch joins the next interval; a stretch without flux says nothing of the speed. */
     clock->carried = run ? 0 : error;
     clock->correction = run ? (clock->rate - clock->nominal) / RELAXATION : 0;
-    return (uint16_t)MIN(run, UINT16_MAX);
+    return (uint16_t)clamp(run, 0, UINT16_MAX);
 }
 
 static void find_runs(const Flux *flux, Clock clock, uint16_t *runs)
@@ -94,6 +96,23 @@ static void find_runs(const Flux *flux, Clock clock, uint16_t *runs)
         /* The fraction, taken as signed, is the distance from the nearest cell. */
         runs[i] = clock_follow(&clock, nearest_run(place), (int16_t)place);
     }
+}
+
+static inline uint16_t rounded(uint32_t interval, float rate)
+{
+    return (uint16_t)(int32_t)MIN((float)(int32_t)interval * rate + 0.5F, (float)INT16_MAX);
+}
+
+static void round_runs(const uint32_t *restrict intervals, size_t count, uint32_t cell,
+                       uint16_t *restrict runs)
+{
+    const float rate = 1.0F / (float)cell;
+    size_t at = 0;
+    for (; at + BLOCK <= count; at += BLOCK)
+        for (size_t i = 0; i < BLOCK; i++)
+            runs[at + i] = rounded(intervals[at + i], rate);
+    for (; at < count; at++)
+        runs[at] = rounded(intervals[at], rate);
 }
 
 /* The legal run whose usual place is nearest. One that is far from all of them is noise. */
@@ -136,30 +155,39 @@ static void find_runs_learning(const Flux *flux, Clock clock, Encoding encoding,
     }
 }
 
-/* The place just after the next such pattern of runs, from `at` on; or 0. */
-static size_t find_pattern(const Cells *cells, size_t at, const SyncPattern *pattern)
+/* A quick look at a block of places, which rules out nearly every block. */
+static bool may_start_in_block(const uint16_t *runs, const SyncPattern *pattern)
 {
-    enum {
-        KEY = sizeof(uint64_t) / sizeof(uint16_t)
-    }; /* runs that one comparison covers */
-    const uint16_t *runs = cells->runs;
-    const size_t count = cells->count;
-    uint16_t key[KEY];
-    memcpy(key, pattern->runs + pattern->count - KEY, sizeof key);
-    for (at = MAX(at, pattern->count); at <= count; at++)
-        if (memcmp(runs + at - KEY, key, sizeof key) == 0 &&
-            memcmp(runs + at - pattern->count, pattern->runs, pattern->count * sizeof *runs) == 0)
-            return at;
-    return 0;
+    const uint16_t *key = pattern->runs + pattern->count - KEY_RUNS;
+    const uint16_t *at = runs + pattern->count - KEY_RUNS;
+    int16_t least = INT16_MAX;
+    for (size_t i = 0; i < BLOCK; i++) {
+        const int16_t unlike =
+            (int16_t)(((at[i] ^ key[0]) | (at[i + 1] ^ key[1]) | (at[i + 2] ^ key[2]) |
+                       (at[i + 3] ^ key[3]) | (at[i + 4] ^ key[4]) | (at[i + 5] ^ key[5])) &
+                      INT16_MAX);
+        least = MIN(least, unlike);
+    }
+    return least == 0;
 }
 
 static void find_syncs(Arena *arena, const Flux *flux, Encoding encoding, Cells *cells)
 {
     const SyncPattern *pattern = encoding == ENCODING_FM ? &fm_sync : &mfm_sync;
+    const size_t places = cells->count < pattern->count ? 0 : cells->count - pattern->count + 1;
     Sync sync = {0};
-    for (size_t next; (next = find_pattern(cells, sync.next + 1, pattern));) {
-        sync = (Sync){next, sync.time + flux_sum(flux->intervals + sync.next, next - sync.next)};
-        VEC_PUSH(arena, &cells->syncs, sync);
+    for (size_t block = 0; block < places; block += BLOCK) {
+        if (block + BLOCK <= places && !may_start_in_block(cells->runs + block, pattern))
+            continue;
+        for (size_t at = block; at < MIN(block + BLOCK, places); at++) {
+            if (cells->runs[at] != pattern->runs[0] ||
+                memcmp(cells->runs + at, pattern->runs, pattern->count * sizeof(uint16_t)) != 0)
+                continue;
+            const size_t next = at + pattern->count;
+            sync =
+                (Sync){next, sync.time + flux_sum(flux->intervals + sync.next, next - sync.next)};
+            VEC_PUSH(arena, &cells->syncs, sync);
+        }
     }
 }
 
@@ -167,7 +195,9 @@ Cells pll_run(Arena *arena, const Flux *flux, Recording recording, PllSetting se
 {
     Cells cells = {.runs = flux_array(arena, flux->count, sizeof(uint16_t)), .count = flux->count};
     const Clock clock = clock_start(recording.cell, setting);
-    if (setting.learning)
+    if (setting.phase == 0)
+        round_runs(flux->intervals, flux->count, recording.cell, cells.runs);
+    else if (setting.learning)
         find_runs_learning(flux, clock, recording.encoding, setting.learning, cells.runs);
     else
         find_runs(flux, clock, cells.runs);

@@ -26,4 +26,7 @@ typedef struct Cells {
 extern const PllSetting pll_settings[];
 extern const size_t pll_setting_count;
 
+/* No loop at all: each interval is rounded by itself. Enough for most tracks, and far quicker. */
+#define PLL_ROUNDING ((PllSetting){0})
+
 Cells pll_run(Arena *arena, const Flux *flux, Recording recording, PllSetting setting);

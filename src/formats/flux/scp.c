@@ -22,7 +22,6 @@ enum {
 
     BASE_TICK = 25,
     OVERFLOW_TICKS = 65536,
-    MAX_SHARING = 8, /* revolutions may share their words, but not so as to make endless work */
 };
 
 typedef struct ScpTrack {
@@ -34,8 +33,7 @@ typedef struct ScpTrack {
 typedef struct Scp {
     Span file;
     uint32_t offsets[SLOTS];
-    uint64_t budget; /* of words */
-    TrackSet lost, cut, skipped;
+    TrackSet lost, cut;
 } Scp;
 
 static uint32_t row_field(const ScpTrack *track, uint32_t revolution, uint32_t field)
@@ -168,11 +166,6 @@ static bool open_track(Arena *arena, Scp *scp, uint32_t offset, FluxSource *sour
     }
     if (source->bound < promised)
         track_set_add(&scp->cut, source->cyl, source->head);
-    if (source->bound > scp->budget) {
-        track_set_add(&scp->skipped, source->cyl, source->head);
-        return false;
-    }
-    scp->budget -= source->bound;
     source->bytes = span_sub(track->bytes, 0,
                              TRACK_HEADER_SIZE + track->revolutions * ROW_SIZE + source->bound * 2);
     source->context = track;
@@ -184,7 +177,7 @@ static Disk *read_scp(Arena *arena, Span file, const ReadOptions *options, Error
 {
     if (!check_header(file, error))
         return NULL;
-    Scp scp = {.file = file, .budget = (uint64_t)file.size / 2 * MAX_SHARING};
+    Scp scp = {.file = file};
     read_table(&scp);
     const bool consecutive = has_consecutive_slots(&scp);
     FluxSourceList sources = {0};
@@ -202,8 +195,7 @@ static Disk *read_scp(Arena *arena, Span file, const ReadOptions *options, Error
                      "there is no track where the file's table points");
     track_set_report(arena, disk, scp.cut, CODE_TRUNCATED, SEVERITY_WARNING,
                      "the file ends before the flux does");
-    track_set_report(arena, disk, scp.skipped, CODE_LIMIT, SEVERITY_WARNING,
-                     "not read, as the file claims far more flux than it holds");
+    capture_limit_work(arena, disk, file.size / 2, &sources);
     return capture_decode(arena, disk, &sources, options, error);
 }
 

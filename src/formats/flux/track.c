@@ -42,12 +42,12 @@ static void review(Decoder *decoder, const Flux *flux)
 }
 
 /* Whether it found a header. */
-static bool scan(Decoder *decoder, const Flux *flux, Recording recording, size_t setting, Step step)
+static bool scan(Decoder *decoder, const Flux *flux, Recording recording, PllSetting setting,
+                 Step step)
 {
     const size_t before = decoder->sightings.count;
     if (before < MAX_SIGHTINGS)
-        field_scan(decoder->arena, flux, recording, pll_settings[setting], step,
-                   &decoder->sightings);
+        field_scan(decoder->arena, flux, recording, setting, step, &decoder->sightings);
     if (decoder->sightings.count == before)
         return false;
     if (before == 0)
@@ -83,10 +83,10 @@ static bool search_one_way(Decoder *decoder)
     const Guesses guesses = recording_guess(&decoder->flux);
     decoder->banded = guesses.banded;
     for (size_t i = 0; i < guesses.count; i++)
-        if (scan(decoder, &head, guesses.items[i], 0, STEP_FIRST_PASS))
+        if (scan(decoder, &head, guesses.items[i], pll_settings[0], STEP_FIRST_PASS))
             return true;
     for (size_t setting = 0; guesses.banded && setting < SEARCH_SETTINGS; setting++)
-        if (scan(decoder, &decoder->flux, guesses.items[0], setting,
+        if (scan(decoder, &decoder->flux, guesses.items[0], pll_settings[setting],
                  setting ? STEP_OTHER_PLL : STEP_REVOLUTIONS))
             return true;
     return false;
@@ -117,7 +117,7 @@ static void try_settings(Decoder *decoder, Recording recording)
     for (size_t setting = 1; setting < pll_setting_count && !is_complete(decoder); setting++) {
         if (setting >= TIDY_SETTINGS && is_tidy(decoder))
             return;
-        scan(decoder, &decoder->flux, recording, setting, STEP_OTHER_PLL);
+        scan(decoder, &decoder->flux, recording, pll_settings[setting], STEP_OTHER_PLL);
     }
 }
 
@@ -135,28 +135,38 @@ static void try_votes(Decoder *decoder)
 static void try_harder(Decoder *decoder)
 {
     refine_cell(decoder);
-    if (!scan(decoder, &decoder->flux, decoder->recording, 0, STEP_REVOLUTIONS))
+    if (!scan(decoder, &decoder->flux, decoder->recording, pll_settings[0], STEP_REVOLUTIONS))
         review(decoder, &decoder->flux);
     /* Some boot tracks have sectors of both densities. */
     const Recording sibling = recording_sibling(decoder->recording);
     const bool mixed = layout_has_room(&decoder->layout) &&
-                       scan(decoder, &decoder->flux, sibling, 0, STEP_REVOLUTIONS);
+                       scan(decoder, &decoder->flux, sibling, pll_settings[0], STEP_REVOLUTIONS);
     try_settings(decoder, decoder->recording);
     if (mixed)
         try_settings(decoder, sibling);
     try_votes(decoder);
 }
 
+/* Whether one revolution is all that the track needs. */
+static bool first_pass(Decoder *decoder, Recording recording, PllSetting setting)
+{
+    decoder->sightings.count = 0;
+    decoder->layout = (Layout){0};
+    if (!scan(decoder, &decoder->flux, recording, setting, STEP_FIRST_PASS))
+        return false;
+    const bool seen_all = decoder->layout.measured || decoder->flux.duration < FIRST_PASS_TIME;
+    return seen_all && is_complete(decoder);
+}
+
 static void decode(Decoder *decoder, const FluxSource *source)
 {
     decoder->flux = flux_load(decoder->arena, source, FIRST_PASS_TIME);
     const Recording likeliest = recording_guess(&decoder->flux).items[0];
-    const bool found = scan(decoder, &decoder->flux, likeliest, 0, STEP_FIRST_PASS);
-    const bool seen_all = decoder->layout.measured || decoder->flux.duration < FIRST_PASS_TIME;
-    if (found && seen_all && is_complete(decoder))
+    if (first_pass(decoder, likeliest, PLL_ROUNDING) ||
+        first_pass(decoder, likeliest, pll_settings[0]))
         return;
     decoder->flux = flux_load(decoder->arena, source, FLUX_ALL);
-    if (found || search(decoder))
+    if (decoder->sightings.count || search(decoder))
         try_harder(decoder);
 }
 
