@@ -5,7 +5,7 @@ CFLAGS   ?= -O2 -g
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 JOBS     := $(shell nproc)
 
-PACKAGES := ncursesw panelw sqlite3 libmagic libarchive nettle zlib jansson expat libpng
+PACKAGES := ncursesw sqlite3 libmagic libarchive nettle zlib jansson expat libpng
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 -Wvla \
             -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wundef $(if $(WERROR),-Werror)
 DIALECT  := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc -Itools -pthread \

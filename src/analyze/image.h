@@ -35,6 +35,8 @@ typedef struct Image {
     const char *error; /* why it is unreadable, without its name; then nothing below is set */
     bool not_an_image; /* unreadable only because it is some other kind of file */
 
+    bool is_collection; /* unreadable only because it is an archive of several images */
+
     const Disk *disk;
     const char *foreign;  /* the other system, if one was recognised */
     FactList facts;       /* of the container and the partitioning */

@@ -81,9 +81,7 @@ static int record(Call *call, Image *image, const Plan *plan, const SavedRepair 
     if (!call_has(call, "db") || !saved->path)
         return call_record(call, image);
     Error error;
-    Store *store = store_open(call->arena, call_value(call, "db"), call->command->name, &error);
-    if (store && store_record(store, image, &error) &&
-        repair_record(call->arena, store, plan, saved, &error) && store_finish(store, &error))
+    if (repair_record(call->arena, call_value(call, "db"), image, plan, saved, &error))
         return EXIT_CLEAN;
     return call_fail(call, "%s", error.text);
 }
@@ -119,6 +117,7 @@ static int run(Call *call)
     RepairOptions options = {.only = call_values(call, "only"),
                              .skip = call_values(call, "skip"),
                              .undelete = call_values(call, "undelete"),
+                             .progress = call_progress(call),
                              .rename = call_has(call, "rename"),
                              .free_lost = call_has(call, "free-lost")};
     Error error;
@@ -126,6 +125,7 @@ static int run(Call *call)
         !replay_image(image, &(ReplayRequest){0}, &options.keep, &error))
         return call_fail(call, "%s", error.text);
     const Plan *plan = plan_repair(call->arena, image, &options);
+    call_clear_progress(call);
     const int status = plan->refusal ? EXIT_CLEAN : check_patterns(call, plan, &options.undelete);
     return status ? status
                   : carry_out(call, image, plan, dry_run ? NULL : call_value(call, "output"));

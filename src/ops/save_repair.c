@@ -116,8 +116,8 @@ bool repair_save(Arena *arena, const Plan *plan, const char *path, bool force, S
     return written;
 }
 
-bool repair_record(Arena *arena, Store *store, const Plan *plan, const SavedRepair *saved,
-                   Error *error)
+bool repair_record(Arena *arena, const char *database, Image *image, const Plan *plan,
+                   const SavedRepair *saved, Error *error)
 {
     RepairRecord record = {.output = saved->path,
                            .sha256_before = saved->sha256_before,
@@ -131,7 +131,13 @@ bool repair_record(Arena *arena, Store *store, const Plan *plan, const SavedRepa
                                   step->path ? step->path : "", step->action,
                                   step->guess ? " (a guess)" : ""));
     }
-    return store_record_repair(store, plan->image, &record, error);
+    Arena *connection = arena_child(arena);
+    Store *store = store_open(connection, database, "repair", error);
+    const bool recorded = store && store_record(store, image, error) &&
+                          store_record_repair(store, image, &record, error) &&
+                          store_finish(store, error);
+    arena_free(connection);
+    return recorded;
 }
 
 bool repair_undo(Arena *arena, const char *repaired, const char *undo_path, const char *path,

@@ -15,9 +15,9 @@ typedef struct SavedRepair {
 bool repair_save(Arena *arena, const Plan *plan, const char *path, bool force, SavedRepair *out,
                  Error *error);
 
-/* The image must have been recorded in the store. */
-bool repair_record(Arena *arena, Store *store, const Plan *plan, const SavedRepair *saved,
-                   Error *error);
+/* Records the image, which is the plan's, and its repair in that database. */
+bool repair_record(Arena *arena, const char *database, Image *image, const Plan *plan,
+                   const SavedRepair *saved, Error *error);
 
 /* Writes the original of `repaired` to `path`, and gives its hash. */
 bool repair_undo(Arena *arena, const char *repaired, const char *undo_path, const char *path,

@@ -138,7 +138,7 @@ void phase_rename(Planner *planner)
         const char *obstacle = file->confidence != CONFIDENCE_UNGRADED
                                    ? "its other damage has to be mended first"
                                    : rewrite_file(planner, file, name, false).obstacle;
-        if (obstacle && planner->options->rename)
+        if (obstacle)
             planner_give_up(planner, step, "%s", obstacle);
         else
             planner_finish(planner, step, "rename it %s", name);

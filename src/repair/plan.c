@@ -184,8 +184,12 @@ Plan *plan_repair(Arena *arena, const Image *image, const RepairOptions *options
     }
     Planner planner = {arena, plan, options, .keys = {.arena = arena}, .volume = UNKNOWN};
     phase_apply_fixes(&planner, &image->findings, true);
-    for (size_t i = 0; i < image->surveys.count; i++)
+    for (size_t i = 0; !plan->refusal && i < image->surveys.count; i++) {
         plan_volume(&planner, image->surveys.items[i]);
-    plan->refusal = check_again(arena, plan);
+        if (!progress_update(options->progress, "volume", i + 1, image->surveys.count))
+            plan->refusal = "cancelled";
+    }
+    const char *harm = check_again(arena, plan);
+    plan->refusal = plan->refusal ? plan->refusal : harm;
     return plan;
 }

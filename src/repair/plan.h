@@ -21,9 +21,11 @@ typedef struct RepairOptions {
     StringList only, skip; /* each a finding code, a pattern for paths, or a step's key */
     StringList undelete;   /* patterns */
     VEC(Wish) wishes;
-    bool rename;         /* invalid and duplicate names */
-    bool free_lost;      /* sectors that are marked used but have no owner */
-    StoreRangeList keep; /* what a boot reads: never reused, freed or fenced off */
+    bool rename;          /* invalid and duplicate names */
+    bool free_lost;       /* sectors that are marked used but have no owner */
+    StringList requested; /* keys of single steps that would need one of those two */
+    Progress progress;    /* a plan that is cancelled is refused */
+    StoreRangeList keep;  /* what a boot reads: never reused, freed or fenced off */
 } RepairOptions;
 
 typedef enum StepState {
@@ -62,3 +64,6 @@ NEVER_NULL Plan *plan_repair(Arena *arena, const Image *image, const RepairOptio
 
 size_t plan_count(const Plan *plan, StepState state);
 bool step_is_undelete(const Step *step);
+
+/* Changes the options so that the next plan takes the step in, or leaves it out. */
+void repair_options_toggle(Arena *arena, RepairOptions *options, const Step *step);

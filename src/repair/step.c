@@ -64,6 +64,25 @@ static bool is_ruled_out(const Step *step, const RepairOptions *options)
     return !chosen || is_named_by(step, &options->skip);
 }
 
+static size_t find_text(const StringList *list, const char *text)
+{
+    size_t at = 0;
+    while (at < list->count && strcmp(list->items[at], text) != 0)
+        at++;
+    return at;
+}
+
+void repair_options_toggle(Arena *arena, RepairOptions *options, const Step *step)
+{
+    const size_t skipped = find_text(&options->skip, step->key);
+    if (skipped < options->skip.count)
+        options->skip.items[skipped] = options->skip.items[--options->skip.count];
+    else if (step->state == STEP_ON_REQUEST)
+        VEC_PUSH(arena, &options->requested, arena_strdup(arena, step->key));
+    else
+        VEC_PUSH(arena, &options->skip, arena_strdup(arena, step->key));
+}
+
 bool planner_finish(Planner *planner, Step *step, const char *format, ...)
 {
     va_list args;
@@ -77,6 +96,9 @@ bool planner_finish(Planner *planner, Step *step, const char *format, ...)
         planner->plan->steps.count--;
         return true;
     }
+    const StringList *requested = &planner->options->requested;
+    if (find_text(requested, step->key) < requested->count)
+        step->state = STEP_PLANNED;
     if (step->state == STEP_PLANNED && is_ruled_out(step, planner->options))
         step->state = STEP_SKIPPED;
     if (step->state != STEP_PLANNED)

@@ -341,7 +341,7 @@ static bool keep_what_is_left(Mender *mender, File *file)
 void check_mend_chains(Check *check)
 {
     static bool (*const ways[])(Mender *, File *) = {
-        find_adjacent_tail, run_straight_on,   find_distant_tail, share_tail,
+        find_adjacent_tail, find_distant_tail, run_straight_on,   share_tail,
         bridge_gap,         flow_round_others, keep_what_is_left,
     };
     VEC(File *) broken = {0};
