@@ -173,6 +173,8 @@ static void several_images_are_listed_and_picked_by_name(void **state)
         put(*state, zip(*state, MEMBERS({"a.atr", a}, {"readme", README}, {"in.zip", inner})));
     assert_contains(refusal_of(*state, path), "2 images (a.atr, in.zip!wow!.atr)");
     assert_contains(refusal_of(*state, path), "set!a.atr");
+    Source source;
+    assert_true(!source_open(*state, path, &source, &(Error){0}) && source.is_collection);
     assert_span_equal(open_source(*state, join(*state, path, "!a.atr")).bytes, a);
     assert_span_equal(open_source(*state, join(*state, path, "!in.zip")).bytes, b);
     assert_span_equal(open_source(*state, join(*state, path, "!in.zip!wow!.atr")).bytes, b);

@@ -73,7 +73,8 @@ static bool decide(const Choice *choice, const char *name, Source *out, Error *e
     if (choice->likeness == LIKENESS_NONE && choice->rivals.count != 1)
         return FAIL(error, "none of the %s in the archive is a disk image",
                     text_count(choice->arena, choice->rivals.count, "file"));
-    if (choice->rivals.count > 1)
+    out->is_collection = choice->rivals.count > 1;
+    if (out->is_collection)
         return fail_with_several(choice, name, error);
     *out = choice->best;
     return true;
@@ -113,6 +114,7 @@ static bool find_set_in_folder(Arena *arena, const char *folder, WalkItem *out, 
 bool source_open(Arena *arena, const char *name, Source *out, Error *error)
 {
     WalkItem item;
+    *out = (Source){0};
     if (!walk_item_named(arena, name, &item) && !find_set_in_folder(arena, name, &item, error))
         return false;
     return open_item(arena, &item, out, error);

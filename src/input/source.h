@@ -18,6 +18,7 @@ typedef struct Source {
     TrackFileList tracks; /* of a KryoFlux set */
     const void *mapped;   /* `bytes.data` or `tracks.items`, if those bytes are mapped from files */
     Flaw flaw;            /* becomes one of the disk's findings */
+    bool is_collection;   /* source_open failed only because there are several images */
 } Source;
 
 /*
