@@ -10,7 +10,15 @@ enum {
     HEADER_SIZE = 6,
     BOOT_BYTES = 128, /* of each sector, whatever the density */
     MAX_COUNT = 256,
+    MAX_CYLINDERS = 42,
 };
+
+/* Double density is left out: too many other machines have 18 sectors of 256 bytes. */
+static bool is_atari_track(const Disk *disk, uint32_t cyl)
+{
+    const Sector *sector = disk_find(disk, cyl, 0, 18);
+    return sector && sector->size == BOOT_BYTES;
+}
 
 static bool claim(Replay *replay)
 {
@@ -21,11 +29,9 @@ static bool claim(Replay *replay)
         if (strcmp(replay->image->disk->container, containers[i]) == 0)
             return true;
     }
-    /* Tracks of 18 small sectors are an Atari's; so are 26 on 40 cylinders, unlike 8-inch ones. */
     const Disk *disk = replay->disk;
-    const Track *track = disk ? disk_track(disk, 0, 0) : NULL;
-    return track && disk->sides == 1 && disk->cylinders / disk->step <= 42 &&
-           track->sectors.count >= 18 && track->sectors.items[0].size <= 2 * BOOT_BYTES;
+    return disk && disk->sides == 1 && disk->cylinders / disk->step <= MAX_CYLINDERS &&
+           is_atari_track(disk, 0) && is_atari_track(disk, 1);
 }
 
 static Geometry find_geometry(const Replay *replay)
@@ -109,11 +115,10 @@ static bool start(Replay *replay, Error *error)
              sectors, span_le16(SPAN_OF(header), HEADER_LOAD),
              span_le16(SPAN_OF(header), HEADER_INIT));
     const uint32_t bad = check_sectors(replay, &geometry, count);
-    watch_end(replay, OUTCOME_INCONCLUSIVE,
-              "an Atari disk boots on a 6502, which is not emulated; its header names %s, of which "
-              "%s",
-              sectors,
-              bad ? arena_printf(replay->arena, "%u cannot be read", bad) : "none is damaged");
+    watch_end(
+        replay, OUTCOME_INCONCLUSIVE,
+        "an Atari disk boots on a 6502, which is not emulated; its header names %s, %s", sectors,
+        bad ? arena_printf(replay->arena, "and %u cannot be read", bad) : "which can be read");
     return true;
 }
 

@@ -17,6 +17,7 @@ typedef enum Counted {
     COUNTED_FORMAT,
     COUNTED_RAW_READ,
     COUNTED_RUN,
+    COUNTED_REPEATS,
     COUNTED_HEADERS,
     COUNTED_INDEX,
     COUNTED_OTHER_DRIVE,
@@ -166,7 +167,10 @@ void audit_read(Replay *replay, Record *record)
         audit->fruitless = audit->headers_read = 0;
     if (record->reads == 1 && !record->writes)
         judge_first_read(replay, record);
-    if (record->reads == MANY_READS && sound && audit->fruitless >= MANY_READS / 2)
+    audit->repeats = record == audit->last_read ? audit->repeats + 1 : 1;
+    audit->last_read = record;
+    if (audit->repeats == MANY_READS && sound &&
+        count(replay, COUNTED_REPEATS, audit->command) == 1)
         report(replay, CODE_BOOT_PROTECTION, audit->command, "reads", record, "again and again");
 }
 

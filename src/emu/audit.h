@@ -26,6 +26,8 @@ typedef struct Audit {
     uint32_t headers_read; /* by Read Address, since then */
     uint32_t index_pulses; /* that the guest has seen since the latest command */
     bool in_index_pulse;
+    const Record *last_read;
+    uint32_t repeats; /* of that read, with no other between */
     uint32_t files_reported;
     uint8_t delivered_kind; /* the CellKind for the bytes of the sector being read */
     bool met_damage, lacked_file;

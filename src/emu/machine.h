@@ -94,6 +94,12 @@ static inline uint64_t machine_seconds(const Replay *replay, uint64_t seconds)
     return seconds * replay->status.clock_hz;
 }
 
+/* The BASIC program to start: the user's choice, or the one that the DOS looks for. */
+static inline const char *machine_program(const Replay *replay, const char *usual)
+{
+    return replay->options.program ? replay->options.program : usual;
+}
+
 /* Whether the disk's file system has that permanent name. */
 bool machine_has_filesystem(const Replay *replay, const char *name);
 

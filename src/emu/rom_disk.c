@@ -18,11 +18,16 @@ bool rom_await_byte(Replay *replay)
     return wd_busy(fdc);
 }
 
-uint8_t rom_await_end(Replay *replay)
+void rom_await_idle(Replay *replay)
 {
     Wd179x *fdc = &replay->fdc;
     for (wd_sync(fdc, machine_now(replay)); wd_busy(fdc); wd_sync(fdc, machine_now(replay)))
         replay->status.t_states = wd_next_change(fdc);
+}
+
+static uint8_t await_status(Replay *replay)
+{
+    rom_await_idle(replay);
     return machine_fdc_read(replay, WD_COMMAND);
 }
 
@@ -37,7 +42,7 @@ uint8_t rom_command(Replay *replay, uint8_t command)
 {
     make_idle(replay);
     machine_fdc_write(replay, WD_COMMAND, command);
-    return rom_await_end(replay);
+    return await_status(replay);
 }
 
 /* A real ROM finds the head again by reading a header, if the guest has moved it. We know. */
@@ -74,7 +79,7 @@ uint8_t rom_read(Replay *replay, RomPlace place, RomSector *out)
             out->bytes[out->size++] = machine_fdc_read(replay, WD_DATA);
             out->origin = replay->cpu.carried;
         }
-        errors = rom_await_end(replay) & ROM_DISK_ERRORS;
+        errors = await_status(replay) & ROM_DISK_ERRORS;
     }
     return errors;
 }
@@ -83,7 +88,7 @@ static uint8_t send(Replay *replay, Span bytes, uint8_t padding)
 {
     for (size_t at = 0; rom_await_byte(replay); at++)
         machine_fdc_write(replay, WD_DATA, at < bytes.size ? bytes.data[at] : padding);
-    return rom_await_end(replay) & ROM_DISK_ERRORS;
+    return await_status(replay) & ROM_DISK_ERRORS;
 }
 
 uint8_t rom_write(Replay *replay, RomPlace place, Span bytes)
@@ -100,7 +105,7 @@ uint8_t rom_format(Replay *replay, RomPlace track, uint8_t sectors, uint32_t siz
 {
     Arena *scratch = arena_child(replay->arena);
     Buffer stream = {.arena = scratch};
-    for (uint32_t id = 1; id <= sectors; id++)
+    for (uint32_t id = 1; id <= MIN(sectors, FLOPPY_TURN / size); id++)
         raw_track_describe(
             &stream, (SectorId){track.cyl, track.head, (uint8_t)id, disk_size_code(size)}, filler);
     begin(replay, track, WD_WRITE_TRACK);
@@ -123,4 +128,24 @@ void rom_enter(Replay *replay, const char *name)
     Cpu *cpu = &replay->cpu;
     cpu->site = (uint16_t)(cpu_peek16(cpu, cpu_get(cpu, regSP)) - CALL_SIZE);
     audit_service(replay, name);
+}
+
+void rom_move_byte(Replay *replay, bool writing)
+{
+    Cpu *cpu = &replay->cpu;
+    const uint16_t address = cpu_get(cpu, regHL);
+    if (writing) {
+        replay->machine->out(replay, cpu_get(cpu, regBC), cpu_peek(cpu, address));
+    } else {
+        cpu->carried = (Cell){0};
+        const uint8_t value = replay->machine->in(replay, cpu_get(cpu, regBC));
+        cpu_store(cpu, address, (Cell){value, cpu->carried.kind, cpu->carried.record});
+    }
+    cpu_set(cpu, regHL, address + 1U);
+    cpu_set_high(cpu, regBC, cpu_high(cpu, regBC) - 1U);
+}
+
+void rom_return(Replay *replay)
+{
+    cpu_return(&replay->cpu);
 }

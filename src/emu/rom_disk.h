@@ -28,8 +28,8 @@ static inline Span rom_sector_span(const RomSector *sector)
 /* Lets time pass until the controller wants a byte moved (true), or is idle (false). */
 bool rom_await_byte(Replay *replay);
 
-/* Waits for the command to end, dropping any data, and gives the status. */
-uint8_t rom_await_end(Replay *replay);
+/* Lets time pass until the command ends, taking none of its data. */
+void rom_await_idle(Replay *replay);
 
 /* Interrupts any command that is under way, and sees this one to its end. */
 uint8_t rom_command(Replay *replay, uint8_t command);
@@ -44,6 +44,12 @@ uint8_t rom_format(Replay *replay, RomPlace track, uint8_t sectors, uint32_t siz
 
 /* Puts up to `size` bytes of a sector in memory. */
 void rom_store(Replay *replay, uint32_t address, const RomSector *sector, size_t size);
+
+/* One INI or OUTI: a byte between port C and (HL). */
+void rom_move_byte(Replay *replay, bool writing);
+
+/* A service that only returns. */
+void rom_return(Replay *replay);
 
 /* Logs a routine, and puts what it does down to its caller. */
 void rom_enter(Replay *replay, const char *name);

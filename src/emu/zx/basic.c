@@ -3,18 +3,17 @@
 #include "content/zx_basic.h"
 
 enum {
-    ROM_PRINT = 0x0010,
     ROM_NMI = 0x0066, /* no routine comes here, so our calls return to it */
     ROM_KEY_SCAN = 0x028E,
     ROM_CLS = 0x0D6B,
     ROM_EDITOR_LOOP = 0x12AC,
+    ROM_PRINT = 0x15F2, /* where RST 10h goes */
     ROM_STATEMENT_RETURN = 0x1B76,
     ROM_NEXT_STATEMENT = 0x1B7D,
     ROM_PAUSE = 0x1F3A,
     ROM_PAUSE_END = 0x1F54,
 
-    LONE_RET = 0x0052, /* called to learn the caller's own address */
-    OTHER_LONE_RET = 0x007C,
+    LONE_RET = 0x0052,     /* called to learn the caller's own address */
     LDIR_AND_RET = 0x33C3, /* with which an unpacker can move itself */
     LDIR_T_STATES = 21,
 
@@ -31,12 +30,29 @@ enum {
 
 const char *basic_entry_name(uint16_t address)
 {
-    static const Symbol entries[] = {
-        {0x0008, "ERROR"},     {0x0010, "PRINT-A"},   {0x0018, "GET-CHAR"}, {0x0020, "NEXT-CHAR"},
-        {0x0028, "FP-CALC"},   {0x0030, "BC-SPACES"}, {0x0038, "MASK-INT"}, {0x0052, "RET"},
-        {0x028E, "KEY-SCAN"},  {0x02BF, "KEYBOARD"},  {0x03B5, "BEEPER"},   {0x0D6B, "CLS"},
-        {0x1303, "MAIN-4"},    {0x1601, "CHAN-OPEN"}, {0x16B0, "SET-MIN"},  {0x1B76, "STMT-RET"},
-        {0x203C, "PR-STRING"}, {0x22B0, "PIXEL-ADD"}, {0x2D2B, "STACK-BC"}, {0, NULL}};
+    static const Symbol entries[] = {{0x0008, "ERROR"},
+                                     {0x0010, "PRINT-A"},
+                                     {0x0018, "GET-CHAR"},
+                                     {0x0020, "NEXT-CHAR"},
+                                     {0x0028, "FP-CALC"},
+                                     {0x0030, "BC-SPACES"},
+                                     {0x0038, "MASK-INT"},
+                                     {0x0052, "RET"},
+                                     {0x006F, "JP (HL)"},
+                                     {0x007C, "RET"},
+                                     {0x028E, "KEY-SCAN"},
+                                     {0x02BF, "KEYBOARD"},
+                                     {0x03B5, "BEEPER"},
+                                     {0x0D6B, "CLS"},
+                                     {0x1303, "MAIN-4"},
+                                     {0x1601, "CHAN-OPEN"},
+                                     {0x16B0, "SET-MIN"},
+                                     {0x1700, "RET"},
+                                     {0x1B76, "STMT-RET"},
+                                     {0x203C, "PR-STRING"},
+                                     {0x22B0, "PIXEL-ADD"},
+                                     {0x2D2B, "STACK-BC"},
+                                     {0, NULL}};
     return symbol_name(entries, address);
 }
 
@@ -51,7 +67,7 @@ bool basic_stand_in(Replay *replay, uint16_t address)
             cpu_set(cpu, regBC, cpu_get(cpu, regBC) - 1U);
             replay->status.t_states += LDIR_T_STATES;
         } while (cpu_get(cpu, regBC));
-    } else if (address != LONE_RET && address != OTHER_LONE_RET) {
+    } else if (address != LONE_RET) {
         return false;
     }
     cpu_return(cpu);
@@ -211,7 +227,6 @@ static void judge_ending(Replay *replay)
     const uint16_t line = cpu_peek16(&replay->cpu, SYSVAR_PPC);
     const char report = (char)(error < 9 ? '1' + error : 'A' + error - 9);
     zx->program_ended = true;
-    replay->watch.waiting_place = " at the BASIC prompt";
     if (error == NO_ERROR || error == ERROR_STOP)
         return;
     if (zx->dos_error)
@@ -236,6 +251,8 @@ void basic_watch(Replay *replay, uint16_t address)
         if (!zx->scan_is_routine)
             watch_key_poll(replay, false);
         zx->scan_is_routine = false;
+    } else if (address == ROM_EDITOR_LOOP || address == ROM_NEXT_STATEMENT) {
+        replay->watch.waiting_place = address == ROM_EDITOR_LOOP ? " at the BASIC prompt" : NULL;
     } else if (address == ROM_PRINT) {
         capture_printing(replay);
     } else if (address == BASIC_PROGRAM_END && !zx->program_ended) {

@@ -122,7 +122,7 @@ static void start_with_rom(Replay *replay)
         TOKEN_REM,       ':',       TOKEN_RUN, '"'};
     Buffer line = {.arena = replay->arena};
     buffer_add(&line, SPAN_OF(command));
-    buffer_printf(&line, "%s\"", replay->options.program ? replay->options.program : "boot");
+    buffer_printf(&line, "%s\"", machine_program(replay, "boot"));
     basic_run_line(replay, buffer_span(&line));
 }
 

@@ -18,9 +18,6 @@ enum {
     /* The BASIC ROM has a byte here that runs as RST 0. MDOS takes that as a call to store A. */
     STORE_ENTRY = 0x25AB,
     STORE_POINTER = 28,
-    REASON_RETURN = 'O',
-    REASON_ERROR = 'E',
-    REASON_NONE = ' ',
 };
 
 static bool holds_program(const Survey *survey, const char *name)
@@ -39,7 +36,7 @@ static bool holds_program(const Survey *survey, const char *name)
 static void mount_slot(Replay *replay)
 {
     const Image *image = replay->image;
-    const char *name = replay->options.program ? replay->options.program : "run";
+    const char *name = machine_program(replay, "run");
     for (size_t i = image->surveys.count; i-- > 0;) {
         if (holds_program(image->surveys.items[i], name))
             replay->survey = image->surveys.items[i];
@@ -134,14 +131,14 @@ static bool enter_by_restart(Replay *replay)
     Cpu *cpu = &replay->cpu;
     didaktik_page(replay, true);
     const uint8_t reason = cpu_peek(cpu, MDOS_REASON);
-    cpu_poke(cpu, MDOS_REASON, REASON_NONE);
-    if (reason == REASON_ERROR) {
+    cpu_poke(cpu, MDOS_REASON, MDOS_REASON_NONE);
+    if (reason == MDOS_REASON_ERROR) {
         basic_raise(replay, cpu_peek(cpu, SYSVAR_ERR_NR));
-    } else if (reason == REASON_RETURN) {
+    } else if (reason == MDOS_REASON_RETURN) {
         cpu_enable_interrupts(cpu, true);
         cpu_return(cpu);
     }
-    return reason == REASON_ERROR || reason == REASON_RETURN;
+    return reason == MDOS_REASON_ERROR || reason == MDOS_REASON_RETURN;
 }
 
 static void store_for_outsider(Replay *replay)
@@ -174,8 +171,6 @@ static bool fetch(Replay *replay, uint16_t address)
         spectrum_serve(replay, mdos_routines, "the MDOS ROM", address);
     else if (address == STORE_ENTRY)
         store_for_outsider(replay);
-    else if (address == DIDAKTIK_PAGE_OUT)
-        return false;
     else if (address != BASIC_ERROR_RESTART || !mdos_do_statement(replay))
         return spectrum_fetch(replay, address);
     return true;
@@ -191,8 +186,7 @@ static bool start(Replay *replay, Error *error)
         return false;
     if (d80->zx.has_dos_rom) {
         Buffer line = {.arena = replay->arena};
-        buffer_printf(&line, "%c*\"%s\"", TOKEN_LOAD,
-                      replay->options.program ? replay->options.program : "run");
+        buffer_printf(&line, "%c*\"%s\"", TOKEN_LOAD, machine_program(replay, "run"));
         basic_run_line(replay, buffer_span(&line));
     } else if (spectrum_require_basic(replay)) {
         mdos_boot(replay);
@@ -207,7 +201,7 @@ static const char *address_name(const Replay *replay, uint16_t address)
         return address ? "store A in MDOS's RAM" : "page MDOS in";
     const char *in_mdos = service_name(mdos_routines, address);
     const char *in_basic = basic_entry_name(address);
-    return zx->dos_paged || !in_basic ? in_mdos : in_basic;
+    return zx->dos_paged || !in_basic || address == DIDAKTIK_PAGE_OUT ? in_mdos : in_basic;
 }
 
 static const char *port_name(const Replay *replay, uint8_t port)

@@ -24,6 +24,10 @@ enum {
     MDOS_SYSMRK = 0x3EEF,
     MDOS_REASON = 0x3EF7, /* why it is being paged in */
     MDOS_DRIVE_RECORD = 12,
+    MDOS_NO_FAT_SECTOR = 0xFF,
+    MDOS_REASON_RETURN = 'O',
+    MDOS_REASON_ERROR = 'E',
+    MDOS_REASON_NONE = ' ',
 
     MDOS3_GATEWAY = 0x0024,
 };

@@ -9,6 +9,8 @@ enum {
     MAPPED_TO_HARD_DISK = 2,
     WHOLE_MASTER = 254,
     SECTOR_T_STATES = 12000,
+    SCREEN_T_STATES = 21 * ZX_SCREEN_SIZE,
+    MAX_SECTORS_KEPT = 16384,
     HEADS = 16,
     TRACK_SECTORS = 63,
     READ_FAILED = 0x0200 | WD_NOT_FOUND,
@@ -109,12 +111,14 @@ static void save_screen(Replay *replay)
 {
     Didaktik *d80 = replay->board;
     cpu_peek_bytes(&replay->cpu, SPECTRUM_BANK, d80->saved_screen, sizeof d80->saved_screen);
+    replay->status.t_states += SCREEN_T_STATES;
 }
 
 static void restore_screen(Replay *replay)
 {
     const Didaktik *d80 = replay->board;
     cpu_poke_bytes(&replay->cpu, SPECTRUM_BANK, SPAN_OF(d80->saved_screen));
+    replay->status.t_states += SCREEN_T_STATES;
 }
 
 static void do_nothing(Replay *replay)
@@ -241,6 +245,13 @@ static void transfer(Replay *replay, bool writing)
     const uint16_t address = cpu_get(cpu, regHL);
     if (bcde(replay) >= disk_sectors(replay)) {
         cpu_set(cpu, regBC, cpu_high(cpu, regBC) & SLAVE ? NO_DEVICE : READ_FAILED);
+        return;
+    }
+    if (replay->fdc.floppy->records.count >= MAX_SECTORS_KEPT) {
+        watch_end(
+            replay, OUTCOME_INCONCLUSIVE,
+            "the boot uses more than the %d sectors of a hard disk that a replay keeps track of",
+            MAX_SECTORS_KEPT);
         return;
     }
     Record *record = find_record(replay, bcde(replay));

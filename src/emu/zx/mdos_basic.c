@@ -59,7 +59,7 @@ static Search look_for_program(Replay *replay, Span name)
 void mdos_boot(Replay *replay)
 {
     const Spectrum *zx = replay->board;
-    const char *name = replay->options.program ? replay->options.program : "run";
+    const char *name = machine_program(replay, "run");
     const char *shown = text_printable(replay->arena, span_text(name));
     didaktik_page(replay, true);
     mdos_set_variables(replay);

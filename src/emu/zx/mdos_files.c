@@ -16,7 +16,6 @@ enum {
     FAT_LAST = 0x800,
     FAT_EMPTY = 0xC00,
     FAT_TAIL = 0xE00,
-    NO_FAT_SECTOR = 0xFF,
 };
 
 void mdos_raise(Replay *replay, uint8_t error)
@@ -45,8 +44,8 @@ void mdos_set_variables(Replay *replay)
     cpu_poke_bytes(cpu, mdos_drive_record(0), SPAN_OF(d80));
     for (uint32_t address = MDOS_SYSMRK; address < MDOS_SYSMRK + CHECK_BYTES; address++)
         cpu_poke(cpu, address, address >> 8 ^ address);
-    cpu_poke(cpu, MDOS_REASON, ' ');
-    cpu_poke(cpu, MDOS_FATEL, NO_FAT_SECTOR);
+    cpu_poke(cpu, MDOS_REASON, MDOS_REASON_NONE);
+    cpu_poke(cpu, MDOS_FATEL, MDOS_NO_FAT_SECTOR);
 }
 
 static uint8_t active_drive(const Replay *replay)

@@ -7,7 +7,6 @@ enum {
     RESULT_READ = 2,
     RESULT_WRITE = 3,
     RESULT_DRIVE = 4,
-    NO_FAT_SECTOR = 0xFF,
 };
 
 typedef enum Operation {
@@ -16,23 +15,18 @@ typedef enum Operation {
     OPERATION_FORMAT,
 } Operation;
 
-static void leave(Replay *replay)
-{
-    cpu_return(&replay->cpu);
-}
-
 /* Paging */
 
 static void page_out(Replay *replay)
 {
     didaktik_page(replay, false);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void stop_motors(Replay *replay)
 {
     didaktik_set_latch(replay, 0);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void stop_and_page_out(Replay *replay)
@@ -45,7 +39,7 @@ static void stop_and_page_out(Replay *replay)
 static void call_in_basic(Replay *replay, uint16_t routine)
 {
     Cpu *cpu = &replay->cpu;
-    cpu_poke(cpu, MDOS_REASON, 'O');
+    cpu_poke(cpu, MDOS_REASON, MDOS_REASON_RETURN);
     cpu_push(cpu, 0);
     cpu_set(cpu, regPC, routine);
     didaktik_page(replay, false);
@@ -76,42 +70,28 @@ static void report_error(Replay *replay)
 
 /* The controller, for loaders that drive it themselves */
 
-static void move_byte(Replay *replay, bool writing)
-{
-    Cpu *cpu = &replay->cpu;
-    const uint16_t address = cpu_get(cpu, regHL);
-    if (writing) {
-        replay->machine->out(replay, cpu_get(cpu, regBC), cpu_peek(cpu, address));
-    } else {
-        cpu->carried = (Cell){0};
-        cpu->carried.value = replay->machine->in(replay, cpu_get(cpu, regBC));
-        cpu_store(cpu, address, cpu->carried);
-    }
-    cpu_set(cpu, regHL, address + 1U);
-    cpu_set_high(cpu, regBC, cpu_high(cpu, regBC) - 1U);
-    leave(replay);
-}
-
 static void read_byte(Replay *replay)
 {
-    move_byte(replay, false);
+    rom_move_byte(replay, false);
+    rom_return(replay);
 }
 
 static void write_byte(Replay *replay)
 {
-    move_byte(replay, true);
+    rom_move_byte(replay, true);
+    rom_return(replay);
 }
 
 static void set_latch(Replay *replay)
 {
     replay->machine->out(replay, DIDAKTIK_PORT_LATCH, cpu_high(&replay->cpu, regAF));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void select_drive(Replay *replay)
 {
     mdos_locate(replay, cpu_high(&replay->cpu, regAF), 0, 0);
-    leave(replay);
+    rom_return(replay);
 }
 
 /* NZ if the drive holds a disk. */
@@ -124,7 +104,7 @@ static void test_drive(Replay *replay)
 static void home(Replay *replay)
 {
     rom_command(replay, WD_RESTORE | WD_FLAG_LOAD_HEAD);
-    leave(replay);
+    rom_return(replay);
 }
 
 /* Sectors: drive A, track B, sector C, buffer HL */
@@ -158,7 +138,7 @@ static void operate_once(Replay *replay, Operation operation)
     const uint8_t errors = operate(replay, operation);
     const uint8_t result = operation == OPERATION_READ ? RESULT_READ : RESULT_WRITE;
     cpu_set(&replay->cpu, regBC, (errors & WD_NOT_READY ? RESULT_DRIVE : result) << 8 | errors);
-    leave(replay);
+    rom_return(replay);
 }
 
 /* D of them, across tracks. */
@@ -174,7 +154,7 @@ static void operate_on_run(Replay *replay, Operation operation)
         cpu_set(cpu, regHL, cpu_get(cpu, regHL) + (uint32_t)MDOS_SECTOR_SIZE);
         cpu_set_high(cpu, regDE, cpu_high(cpu, regDE) - 1U);
     } while (cpu_high(cpu, regDE));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void read_one(Replay *replay)
@@ -218,7 +198,7 @@ static void format_run(Replay *replay)
 static void point_at_active_drive(Replay *replay)
 {
     cpu_set(&replay->cpu, regIX, mdos_drive_record(cpu_peek(&replay->cpu, MDOS_ACTDR)));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void point_at_drive(Replay *replay)
@@ -227,7 +207,7 @@ static void point_at_drive(Replay *replay)
     const uint16_t record = mdos_drive_record(cpu_high(cpu, regAF));
     cpu_set(cpu, regIX, record);
     cpu_set_flag(cpu, CPU_ZERO, cpu_peek(cpu, record + RECORD_CYLINDERS) == 0);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void mount(Replay *replay)
@@ -244,29 +224,29 @@ static void split_sector_number(Replay *replay)
     const uint16_t number = cpu_get(&replay->cpu, regHL);
     const uint8_t per_track = mdos_track_sectors(replay);
     cpu_set(&replay->cpu, regBC, (uint32_t)(number / per_track << 8 | number % per_track));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void join_sector_number(Replay *replay)
 {
     Cpu *cpu = &replay->cpu;
     cpu_set(cpu, regHL, cpu_high(cpu, regBC) * mdos_track_sectors(replay) + cpu_low(cpu, regBC));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void add_a_to_hl(Replay *replay)
 {
     Cpu *cpu = &replay->cpu;
     cpu_set(cpu, regHL, cpu_get(cpu, regHL) + cpu_high(cpu, regAF));
-    leave(replay);
+    rom_return(replay);
 }
 
 /* Files */
 
 static void forget_fat(Replay *replay)
 {
-    cpu_poke(&replay->cpu, MDOS_FATEL, NO_FAT_SECTOR);
-    leave(replay);
+    cpu_poke(&replay->cpu, MDOS_FATEL, MDOS_NO_FAT_SECTOR);
+    rom_return(replay);
 }
 
 static void give_fat_entry(Replay *replay, bool (*read)(Replay *, uint16_t, uint16_t *))
@@ -275,7 +255,7 @@ static void give_fat_entry(Replay *replay, bool (*read)(Replay *, uint16_t, uint
     if (!read(replay, cpu_get(&replay->cpu, regHL), &value))
         return;
     cpu_set(&replay->cpu, regDE, value);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void read_fat(Replay *replay)
@@ -297,7 +277,7 @@ static void search_from(Replay *replay, uint32_t slot)
     cpu_set_high(cpu, regAF, slot);
     cpu_set_flag(cpu, CPU_ZERO, slot < MDOS_SLOTS);
     cpu_set(cpu, regHL, cpu_peek16(cpu, MDOS_ENTADR));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void search(Replay *replay)
@@ -318,14 +298,14 @@ static void load_block(Replay *replay)
         return;
     cpu_set(cpu, regIX, cpu_get(cpu, regIX) + cpu_get(cpu, regDE));
     cpu_set(cpu, regAF, CPU_ZERO | CPU_CARRY);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void load_found(Replay *replay)
 {
     enter(replay);
     if (mdos_load(replay, cpu_get(&replay->cpu, regHL)))
-        leave(replay);
+        rom_return(replay);
 }
 
 static void search_and_load(Replay *replay)
@@ -345,7 +325,7 @@ static void change(Replay *replay, const char *verb)
 {
     enter(replay);
     audit_file_change(replay, verb, mdos_named_file(replay));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void save(Replay *replay)
@@ -406,7 +386,7 @@ const Service mdos_routines[] = {
     {0x254B, "DSELECT", select_drive},
     {0x256D, "test the drive", test_drive},
     {0x25BC, "SELSEL", set_latch},
-    {0x25C7, "DELAY", leave},
+    {0x25C7, "DELAY", rom_return},
     {0x25EA, "REANMI", read_byte},
     {0x25ED, "WRINMI", write_byte},
     {0, NULL, NULL},

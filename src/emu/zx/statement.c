@@ -12,13 +12,16 @@ enum {
 
     NUMBER_MARK = 0x0E, /* five bytes of a number's value follow */
     NUMBER_SIZE = 5,
+    LOOK_T_STATES = 20,
     DIRECT_COMMAND = 0xFFFE,
     MAX_SCAN = 0x8000, /* memory may hold anything */
     SCREEN_ADDRESS = 0x4000,
 };
 
+/* Each look takes time, so that a program cannot have us scan memory for free. */
 static uint8_t look(const Statement *statement)
 {
+    statement->replay->status.t_states += LOOK_T_STATES;
     return cpu_peek(&statement->replay->cpu, statement->at);
 }
 
@@ -70,22 +73,25 @@ void statement_skip_rest(Statement *statement)
     }
 }
 
-static uint16_t find_line(const Cpu *cpu, uint16_t number)
+static uint16_t find_line(Replay *replay)
 {
-    if (number == DIRECT_COMMAND)
+    const Cpu *cpu = &replay->cpu;
+    if (cpu_peek16(cpu, SYSVAR_PPC) == DIRECT_COMMAND)
         return cpu_peek16(cpu, SYSVAR_E_LINE);
     /* Protected programs repeat line numbers, so go by where the interpreter has got to. */
     const uint16_t reached = cpu_peek16(cpu, SYSVAR_CH_ADD);
     uint32_t line = cpu_peek16(cpu, SYSVAR_PROG);
-    while (line + ZX_LINE_HEAD + cpu_peek16(cpu, line + 2) <= reached)
+    while (line + ZX_LINE_HEAD + cpu_peek16(cpu, line + 2) <= reached) {
         line += ZX_LINE_HEAD + cpu_peek16(cpu, line + 2);
+        replay->status.t_states += LOOK_T_STATES;
+    }
     return (uint16_t)(line + ZX_LINE_HEAD);
 }
 
 Statement statement_current(Replay *replay)
 {
     const Cpu *cpu = &replay->cpu;
-    Statement statement = {.replay = replay, .at = find_line(cpu, cpu_peek16(cpu, SYSVAR_PPC))};
+    Statement statement = {.replay = replay, .at = find_line(replay)};
     for (int before = cpu_peek(cpu, SYSVAR_SUBPPC); before > 1; before--) {
         statement_skip_rest(&statement);
         statement.failed |= look(&statement) == ZX_ENTER;

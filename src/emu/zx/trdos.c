@@ -231,7 +231,7 @@ static Loaded load(Replay *replay, LoadTarget target, bool run)
 
 void trdos_boot(Replay *replay)
 {
-    const char *name = replay->options.program ? replay->options.program : "boot";
+    const char *name = machine_program(replay, "boot");
     const char *shown = text_printable(replay->arena, span_text(name));
     audit_service(replay, "TR-DOS: RUN");
     read_disk_type(replay);

@@ -7,14 +7,8 @@
 
 enum {
     PUMP_T_STATES = 40,
-    MAX_PUMPED = 0x10000,
     ROM_AWAIT_END = 0x3D9C,
 };
-
-static void leave(Replay *replay)
-{
-    cpu_return(&replay->cpu);
-}
 
 static void send_a(Replay *replay, uint8_t port)
 {
@@ -28,25 +22,25 @@ static void to_port_c(Replay *replay)
     Cpu *cpu = &replay->cpu;
     cpu->site = cpu_peek16(cpu, cpu_get(cpu, regSP));
     replay->machine->out(replay, cpu_get(cpu, regBC), cpu_high(cpu, regAF));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void to_system(Replay *replay)
 {
     send_a(replay, BETA_PORT_SYSTEM);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void to_command(Replay *replay)
 {
     send_a(replay, BETA_PORT_COMMAND);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void to_track(Replay *replay)
 {
     send_a(replay, BETA_PORT_TRACK);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void choose_side(Replay *replay, bool upper)
@@ -71,12 +65,11 @@ static void side_1(Replay *replay)
 /* With INTRQ up, as the fragments leave it. False if it never will be, so that the wait goes on. */
 static bool leave_at_end(Replay *replay)
 {
-    Wd179x *fdc = &replay->fdc;
-    for (wd_sync(fdc, machine_now(replay)); wd_busy(fdc); wd_sync(fdc, machine_now(replay)))
-        replay->status.t_states = wd_next_change(fdc);
+    const Wd179x *fdc = &replay->fdc;
+    rom_await_idle(replay);
     if (fdc->intrq) {
         cpu_set(&replay->cpu, regAF, 0x8000 | CPU_SIGN);
-        leave(replay);
+        rom_return(replay);
     }
     return fdc->intrq;
 }
@@ -108,25 +101,16 @@ static void seek(Replay *replay)
 static void seek_track(Replay *replay)
 {
     trdos_seek(replay, cpu_high(&replay->cpu, regAF));
-    leave(replay);
+    rom_return(replay);
 }
 
 static void pump(Replay *replay, bool writing)
 {
-    Cpu *cpu = &replay->cpu;
-    const uint8_t port = cpu_low(cpu, regBC);
-    for (int i = 0; i < MAX_PUMPED && rom_await_byte(replay); i++) {
-        const uint16_t address = cpu_get(cpu, regHL);
-        if (writing) {
-            replay->machine->out(replay, port, cpu_peek(cpu, address));
-        } else {
-            cpu->carried = (Cell){0};
-            cpu->carried.value = replay->machine->in(replay, port);
-            cpu_store(cpu, address, cpu->carried);
-        }
-        cpu_set(cpu, regHL, address + 1U);
-        cpu_set_high(cpu, regBC, cpu_high(cpu, regBC) - 1U);
+    while (rom_await_byte(replay)) {
+        rom_move_byte(replay, writing);
         replay->status.t_states += PUMP_T_STATES;
+        if (machine_now(replay) >= replay->watch.deadline)
+            return;
     }
     leave_at_end(replay);
 }
@@ -147,7 +131,7 @@ static void pump_or_time_out(Replay *replay, bool writing)
     if (wd_busy(&replay->fdc) || replay->fdc.intrq)
         pump(replay, writing);
     else
-        leave(replay);
+        rom_return(replay);
 }
 
 static void read_data_in_time(Replay *replay)
@@ -178,7 +162,7 @@ static void read_sector(Replay *replay)
     if (!trdos_check(replay, rom_read(replay, place, &sector), place))
         return;
     rom_store(replay, cpu_get(cpu, regHL), &sector, sector.size);
-    leave(replay);
+    rom_return(replay);
 }
 
 static void go_on_transferring(Replay *replay)
@@ -186,7 +170,7 @@ static void go_on_transferring(Replay *replay)
     Cpu *cpu = &replay->cpu;
     cpu->site = cpu_peek16(cpu, cpu_get(cpu, regSP));
     trdos_transfer(replay, cpu_peek(cpu, TRDOS_WRITING));
-    leave(replay);
+    rom_return(replay);
 }
 
 /* The end of FORMAT's verifying loop, and a loader's only way to learn that a read has failed. */
@@ -200,6 +184,20 @@ static void read_and_count_failure(Replay *replay)
     if (machine_fdc_read(replay, WD_COMMAND) & ~WD_NOT_READY)
         cpu_poke(cpu, TRDOS_FAILURES, cpu_peek(cpu, TRDOS_FAILURES) + 1U);
     cpu_set(cpu, regBC, loop_counter);
+}
+
+/* Only its way out for a status with no error; the other leads deep into the ROM. */
+static void check_status(Replay *replay)
+{
+    Cpu *cpu = &replay->cpu;
+    const uint8_t status = machine_fdc_read(replay, WD_COMMAND);
+    if (status & ~WD_NOT_READY) {
+        watch_needs_routine(replay, "the TR-DOS ROM", cpu->pc, "handle a disk error");
+        return;
+    }
+    cpu_set_high(cpu, regBC, status);
+    cpu_set(cpu, regAF, CPU_ZERO);
+    rom_return(replay);
 }
 
 const Service trdos_routines[] = {
@@ -218,14 +216,15 @@ const Service trdos_routines[] = {
     {0x3D00, "TR-DOS command line", NULL},
     {0x3D03, "TR-DOS command from BASIC", trdos_do_statement},
     {0x3D13, "TR-DOS function C", trdos_do_function},
-    {0x3D2F, "TR-DOS: go to the address on the stack", leave},
-    {0x3D30, "TR-DOS: go to the address on the stack", leave},
+    {0x3D2F, "TR-DOS: go to the address on the stack", rom_return},
+    {0x3D30, "TR-DOS: go to the address on the stack", rom_return},
     {0x3D98, "restore", restore},
     {0x3D9A, "command A, and wait", command_and_wait},
     {ROM_AWAIT_END, "wait for INTRQ", await_end},
     {0x3E44, "seek cylinder A", seek},
     {0x3E63, "seek track A", seek_track},
     {0x3EF5, "wait for INTRQ, dropping data", drop_data},
+    {0x3F33, "check the status", check_status},
     {0x3FBA, "write data, with a time-out", write_data_in_time},
     {0x3FCA, "write data", write_data},
     {0x3FD5, "read data, with a time-out", read_data_in_time},
