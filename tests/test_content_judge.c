@@ -56,7 +56,7 @@ static Span overlaid(Arena *arena, Span bytes, size_t at, Span patch)
     const size_t size = MAX(bytes.size, at + patch.size);
     uint8_t *copy = arena_array(arena, size, 1);
     span_copy(copy, size, bytes);
-    memcpy(copy + at, patch.data, patch.size);
+    span_copy(copy + at, patch.size, patch);
     return (Span){copy, size};
 }
 

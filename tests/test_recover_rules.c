@@ -132,6 +132,19 @@ static void the_lower_slot_was_written_later(void **state)
     }
 }
 
+static void sound_content_stands_against_the_order_of_a_sorted_directory(void **state)
+{
+    Random random = {1};
+    Builder *builder = blank_disk(*state, DISK_CPM);
+    const Span text = builder_cpm_text(*state, &random, 3000);
+    const uint32_t first = delete_victim(builder, "VICTIM.TXT", text);
+    /* An entry in the lower slot, as if it were the later, whose data is not there. */
+    save_run(builder, "OLDER.COM", span_sub(text, 0, 1024), first);
+    erase_file(builder, "OLDER.COM");
+    expect(builder, "VICTIM", CONFIDENCE_LIKELY, text);
+    expect(builder, "OLDER", CONFIDENCE_DOUBTFUL, any);
+}
+
 static void a_file_under_a_live_one_is_lost(void **state)
 {
     Builder *builder = blank_disk(*state, DISK_CPM);
@@ -300,6 +313,7 @@ int main(void)
         TEST(a_numbered_chain_of_the_wrong_length_is_doubtful),
         TEST(unnumbered_links_are_likely_and_must_start_a_chain),
         TEST(the_lower_slot_was_written_later),
+        TEST(sound_content_stands_against_the_order_of_a_sorted_directory),
         TEST(a_file_under_a_live_one_is_lost),
         TEST(content_shows_an_overwrite_that_left_no_entry),
         TEST(copies_confirm_a_file_or_give_it_away),
