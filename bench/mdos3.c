@@ -19,7 +19,7 @@ static Span full_slot(Arena *arena)
     Builder *builder = builder_start(arena, mdos_blank(arena, 94, 2, 9, "BENCH"), NULL);
     for (int i = 0; i < FILES; i++)
         builder_save(builder, arena_printf(arena, "file%d.B", i),
-                     builder_noise(arena, &random, 21000));
+                     builder_noise(arena, &random, 20900));
     return mdos3_slot(arena, builder_bytes(builder), "full", false);
 }
 
