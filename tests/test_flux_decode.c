@@ -138,10 +138,10 @@ static void mixed_tracks_double_stepped(void **state)
     TestTrack tracks[] = {usual_track(*state), test_track(*state, FLUX_MFM_DOUBLE, 16, 256, 2),
                           test_track(*state, FLUX_FM_SINGLE, 18, 128, 3)};
     Spin spins[COUNT_OF(tracks)];
-    for (uint8_t t = 0; t < COUNT_OF(tracks); t++) {
+    for (uint32_t t = 0; t < COUNT_OF(tracks); t++) {
         tracks[t].cyl = 2 * t;
         for (size_t i = 0; i < tracks[t].count; i++) {
-            tracks[t].sectors[i].cyl = t;
+            tracks[t].sectors[i].cyl = (uint8_t)t;
             tracks[t].sectors[i].head = 2;
         }
         spins[t] = test_spin(&tracks[t], 2);

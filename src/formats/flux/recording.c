@@ -87,7 +87,7 @@ static uint32_t fit(const Histogram *histogram, Recording *recording)
         cells += (uint64_t)band.count * run;
         time += band.sum;
     }
-    if (cells == 0)
+    if (cells == 0 || histogram->total == 0)
         return 0;
     recording->cell = (uint32_t)(time / cells);
     return (uint32_t)(count * (lacking ? 75 : 100) / histogram->total);
