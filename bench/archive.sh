@@ -21,7 +21,8 @@ measure() {
         /usr/bin/time -a -o "$name.rounds" -f '%e %U %S %M' "$@" >"$name.out"
     done
     sort -n "$name.rounds" | head -n 1 >"$name"
-    awk -v name="$name" '{ printf "  %-10s %7.2f s, CPU %7.2f s, %4.0f MB\n", name, $1, $2 + $3, $4 / 1024 }' "$name"
+    awk -v name="$name" \
+        '{ printf "  %-10s %7.2f s, CPU %7.2f s, %4.0f MB\n", name, $1, $2 + $3, $4 / 1024 }' "$name"
 }
 
 # require WHAT VALUE OPERATOR TARGET

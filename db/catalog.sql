@@ -3,8 +3,9 @@
 -- A few too many, such as "a.atr.bak" for "a.atr"; the caller drops those. "0" follows "/".
 
 -- name: images_near
-SELECT id, key, stamp, event_id FROM image
-WHERE key >= ?1 AND key < CAST(?1 || '0' AS BLOB) ORDER BY key;
+SELECT id, key, stamp, event_id = ?2 AS ours,
+       event_id = ?2 OR recorded > (SELECT started FROM event WHERE id = ?2) AS recent
+FROM image WHERE key >= ?1 AND key < CAST(?1 || '0' AS BLOB) ORDER BY key;
 
 -- name: image_ids
 SELECT id FROM image ORDER BY key;
@@ -24,4 +25,5 @@ SELECT id, key, path, sha256 FROM image ORDER BY key;
 SELECT sectors_sha256 FROM image WHERE id = ?;
 
 -- name: baseline_files
-SELECT volume, path, sha256 FROM files WHERE image_id = ? AND state = 'live' ORDER BY volume, file_id;
+SELECT volume, path, sha256 FROM files WHERE image_id = ? AND state = 'live'
+ORDER BY volume, file_id;

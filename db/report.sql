@@ -61,7 +61,8 @@ SELECT id AS _id, path, state, size, sha256, type, attributes, date, confidence,
 FROM file LEFT JOIN hint ON file_id = id WHERE volume_id = ? ORDER BY id;
 
 -- name: report_runs
-SELECT file_offset, size, first_unit, units, disk_offset FROM run WHERE file_id = ? ORDER BY position;
+SELECT file_offset, size, first_unit, units, disk_offset FROM run WHERE file_id = ?
+ORDER BY position;
 
 -- name: report_findings
 SELECT code, severity, path, sector, other, message, t_states, address, cyl, head, sector_id AS id,

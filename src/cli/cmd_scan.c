@@ -11,10 +11,10 @@ static bool every_file(void *context, const Survey *survey, const File *file)
 
 static json_t *json_unchanged(const Summary *summary)
 {
-    return json_pack("{si so ss* ss* ss ss* sb}", "schema", JSON_SCHEMA, "image",
+    return json_pack("{si so ss* ss* ss sb}", "schema", JSON_SCHEMA, "image",
                      json_text(summary->name), "sha256", summary->sha256, "container",
-                     summary->container, "verdict", verdict_name(summary->verdict), "error",
-                     summary->error, "unchanged", true);
+                     summary->container, "verdict", verdict_name(summary->verdict), "unchanged",
+                     true);
 }
 
 /* As text, only what is new and needs attention: there may be many thousands. */

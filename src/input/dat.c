@@ -157,6 +157,14 @@ static void free_parser(void *parser)
     XML_ParserFree(parser);
 }
 
+static const char *cause_of(const Reader *reader)
+{
+    const enum XML_Error code = XML_GetErrorCode(reader->parser);
+    if (code == XML_ERROR_INVALID_TOKEN)
+        return "it has a bare & or <, or a byte that does not fit its declared encoding";
+    return reader->refusal ? reader->refusal : XML_ErrorString(code);
+}
+
 static bool parse(Reader *reader, Span text, size_t first_line, Error *error)
 {
     XML_Parser parser = reader->parser;
@@ -170,9 +178,8 @@ static bool parse(Reader *reader, Span text, size_t first_line, Error *error)
         text = span_from(text, CHUNK_SIZE);
         if (XML_Parse(parser, (const char *)chunk.data, (int)chunk.size, !text.size) !=
             XML_STATUS_OK)
-            return FAIL(
-                error, "line %zu: %s", first_line + (size_t)XML_GetCurrentLineNumber(parser),
-                reader->refusal ? reader->refusal : XML_ErrorString(XML_GetErrorCode(parser)));
+            return FAIL(error, "line %zu: %s",
+                        first_line + (size_t)XML_GetCurrentLineNumber(parser), cause_of(reader));
     }
     return true;
 }

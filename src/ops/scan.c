@@ -58,7 +58,7 @@ static void recall(Scanner *scanner, BatchFile *file, Visit *visit)
     for (size_t i = 0; i < entries.count; i++) {
         const LedgerEntry *entry = &entries.items[i];
         const bool same =
-            !scanner->scan->rescan && !entry->fresh && strcmp(entry->stamp, visit->stamp) == 0;
+            !scanner->scan->rescan && !entry->ours && strcmp(entry->stamp, visit->stamp) == 0;
         /* What lies in a folder that cannot be listed is not known to be gone. */
         if (same || file->item.error)
             *table_at(&scanner->kept, id_bytes(&entry->id)) = 1;
@@ -132,8 +132,9 @@ static bool record(Scanner *scanner, const BatchResult *result)
         return true;
     const Dossier *dossier = result->prepared ? result->prepared : dossier_of(image, NULL);
     visit->plain = visit->counts.images == 1 && strcmp(image->source.name, item->path) == 0;
-    /* What could not even be read may be readable next time. */
-    const char *stamp = dossier->fingerprint.sha256 ? visit->stamp : NULL;
+    /* The cause may pass, as a lack of memory does, so an unreadable image is always tried again.
+     */
+    const char *stamp = image->verdict == VERDICT_UNREADABLE ? NULL : visit->stamp;
     scanner->failed = !store_record_dossier(scanner->scan->store, dossier, stamp, scanner->error);
     return !scanner->failed;
 }
@@ -189,7 +190,7 @@ static void find_gone(Scanner *scanner, const char *path)
         ledger_within(scan->store, scratch, location_key(scratch, scan->store, path));
     for (size_t i = 0; i < entries.count; i++) {
         const LedgerEntry *entry = &entries.items[i];
-        if (entry->fresh || (*table_at(&scanner->kept, id_bytes(&entry->id)))++)
+        if (entry->recent || (*table_at(&scanner->kept, id_bytes(&entry->id)))++)
             continue;
         scan->totals.gone++;
         if (scan->prune)

@@ -7,13 +7,14 @@
 LedgerEntryList ledger_within(Store *store, Arena *arena, const char *key)
 {
     const char *start = strcmp(key, "/") == 0 ? "" : key;
-    const Rows rows = store_select(store, arena, "images_near", VALUES(value_key(start)));
+    const Rows rows = store_select(store, arena, "images_near",
+                                   VALUES(value_key(start), value_number(store->event)));
     LedgerEntryList entries = {0};
     for (size_t i = 0; i < rows.count; i++) {
         const Row row = rows.items[i];
         const LedgerEntry entry = {row_number(row, "id"), row_words(row, "key"),
-                                   row_words(row, "stamp"),
-                                   row_number(row, "event_id") == store->event};
+                                   row_words(row, "stamp"), row_number(row, "recent"),
+                                   row_number(row, "ours")};
         if (location_within(entry.key, key))
             VEC_PUSH(arena, &entries, entry);
     }

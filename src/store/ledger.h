@@ -9,7 +9,8 @@ typedef struct LedgerEntry {
     int64_t id;
     const char *key;   /* see location_key */
     const char *stamp; /* or "" */
-    bool fresh;        /* recorded through this very store */
+    bool recent;       /* recorded since this store was opened, perhaps by another process */
+    bool ours;         /* recorded through this very store */
 } LedgerEntry;
 
 typedef VEC(LedgerEntry) LedgerEntryList;

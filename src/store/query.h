@@ -26,6 +26,7 @@ typedef struct Values {
     size_t count;
 } Values;
 
+/* A statement's parameters, in order. Each is evaluated once. */
 #define VALUES(...)                                                                                \
     ((Values){(const Value[]){__VA_ARGS__}, COUNT_OF(((const Value[]){__VA_ARGS__}))})
 #define NO_VALUES ((Values){NULL, 0})

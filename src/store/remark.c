@@ -27,7 +27,8 @@ static Value identity_of(Arena *arena, const Image *image, const Survey *survey,
 {
     FindingList so_far = survey ? survey->findings : image->findings;
     so_far.count = (size_t)(finding - so_far.items) + 1;
-    return value_text(remark_identities(arena, survey, &so_far).items[so_far.count - 1]);
+    const StringList identities = remark_identities(arena, survey, &so_far);
+    return value_text(identities.count ? *VEC_LAST(&identities) : NULL);
 }
 
 bool remark_get(Store *store, Image *image, const Survey *survey, const Finding *finding,
