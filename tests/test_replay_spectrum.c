@@ -214,6 +214,19 @@ static void mdos_adds_statements_to_basic(void **state)
     assert_contains(replay_finding(replay, CODE_BOOT_WRITE)->message, "save the file hi");
 }
 
+static void mdos_resumes_a_snapshot_called_run(void **state)
+{
+    /* From 3FE8h: the interrupts, IY, IX, the other set, HL, DE, BC, AF and SP. */
+    const char *memory =
+        "ORG #3FE8; DW #3F00; DW #0001; DW #0002; ORG #3FF6; DW #1234; ORG #3FFE; DW #8000\n"
+        "ORG #8000; DW @resumed; resumed: HALT; ORG #FFFF; NOP";
+    Builder *builder = boot_spectrum_disk(*state, BOOT_MDOS);
+    assert_true(builder_save(builder, "run.S", z80_assemble(*state, 0x3F80, memory)));
+    const Replay *replay = run(builder, "");
+    assert_outcome(replay, OUTCOME_HUNG, "halts at 8002h");
+    assert_true(replay_registers(replay).hl == 0x1234 && replay_registers(replay).ix == 2);
+}
+
 static void mdos_routines_find_load_and_write(void **state)
 {
     const char *loader = PAGE_MDOS_IN
@@ -251,7 +264,8 @@ static void mdos3_serves_the_hard_disk(void **state)
     const char *code =
         PAGE_MDOS_IN "LD A,#01; CALL #0024; INC HL; LD E,(HL); INC HL; LD D,(HL); LD BC,#0000\n"
                      "LD A,#11; CALL #0024; LD HL,#9000; LD A,#19; CALL #0024\n"
-                     "LD DE,#0064; LD HL,#9000; LD A,#1A; CALL #0024; DI; HALT";
+                     "LD DE,#0064; LD HL,#9000; LD A,#1A; CALL #0024\n"
+                     "LD HL,#A000; LD A,#1C; CALL #0024; DI; HALT";
     Buffer slots = {.arena = *state};
     buffer_add(&slots, mdos3_slot(*state, mdos_blank(*state, 80, 2, 9, "ONE"), "first", false));
     buffer_add(&slots, mdos3_slot(*state, builder_bytes(with_code(state, BOOT_MDOS, code)),
@@ -261,6 +275,7 @@ static void mdos3_serves_the_hard_disk(void **state)
     const WrittenList written = replay_written(*state, replay);
     assert_true(written.count == 1 && written.items[0].on_hard_disk && written.items[0].lba == 100);
     assert_true(span_matches(written.items[0].after, 0, "SDOSfirst"));
+    assert_int_equal(replay_peek(replay, 0xA078) | replay_peek(replay, 0xA079) << 8, 2 * 1693);
 }
 
 static void a_users_dos_rom_runs_in_place_of_ours(void **state)
@@ -327,6 +342,7 @@ int main(void)
         TEST(a_read_of_a_deleted_file_is_reported),
         TEST(isdos_starts_from_sector_9_even_with_no_basic),
         TEST(mdos_adds_statements_to_basic),
+        TEST(mdos_resumes_a_snapshot_called_run),
         TEST(mdos_routines_find_load_and_write),
         TEST(the_didaktik_moves_each_byte_by_an_nmi),
         TEST(mdos3_serves_the_hard_disk),

@@ -314,8 +314,9 @@ static void a_formatted_track_reads_back(void **state)
 
     const Span track = take(bench, WD_READ_TRACK);
     assert_int_equal(track.size, 6250);
-    assert_non_null(memmem(track.data, track.size, "\xA1\xA1\xA1\xFE\x00\x00\x41\x01", 8));
-    assert_non_null(memmem(track.data, track.size, "\xA1\xA1\xA1\xFB\x6D\x6D", 6));
+    const uint8_t *bytes = arena_copy(*state, track.data, track.size);
+    assert_non_null(memmem(bytes, track.size, "\xA1\xA1\xA1\xFE\x00\x00\x41\x01", 8));
+    assert_non_null(memmem(bytes, track.size, "\xA1\xA1\xA1\xFB\x6D\x6D", 6));
 }
 
 static void no_use_of_the_registers_wedges_it(void **state)

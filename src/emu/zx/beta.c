@@ -1,7 +1,7 @@
 /* A Spectrum with a Beta Disk interface, for TR-DOS and iS-DOS. */
 #include "emu/zx/beta.h"
 
-#include "emu/zx/statement.h"
+#include "emu/zx/trdos.h"
 
 enum {
     DOS_WINDOW = 0x3D00, /* an instruction fetched from here to 3DFFh pages the DOS in */

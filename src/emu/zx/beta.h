@@ -24,22 +24,3 @@ typedef struct Beta {
     Spectrum zx;
     bool one_sided;
 } Beta;
-
-/* trdos.c: the documented entries, 3D03h and 3D13h. */
-void trdos_set_variables(Replay *replay);
-void trdos_boot(Replay *replay);
-void trdos_do_statement(Replay *replay);
-void trdos_do_function(Replay *replay);
-const char *trdos_function_name(uint8_t number);
-
-/* Moves B sectors to or from HL, going on from the last one. */
-void trdos_transfer(Replay *replay, bool writing);
-
-/* Selects the side and seeks, for a track counted as TR-DOS counts them. */
-RomPlace trdos_seek(Replay *replay, uint8_t track);
-
-/* True if there were no errors. Otherwise ends the replay, where TR-DOS would stop and ask. */
-bool trdos_check(Replay *replay, uint8_t errors, RomPlace place);
-
-/* trdos_routines.c: every address in the ROM that is served. */
-extern const Service trdos_routines[];

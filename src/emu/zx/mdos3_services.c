@@ -16,6 +16,12 @@ enum {
     READ_FAILED = 0x0200 | WD_NOT_FOUND,
     NO_DEVICE = 0x0400 | WD_NOT_READY,
 
+    SERVICE_IDENTIFY = 28,
+    IDENTITY_CYLINDERS = 2,
+    IDENTITY_HEADS = 6,
+    IDENTITY_TRACK_SECTORS = 12,
+    IDENTITY_SECTORS = 120,
+
     /* Callers only ever learn these from us, so any place in the absent ROM will do. */
     MAPTAB = 0x3700,
     GEOM = 0x3720,
@@ -53,8 +59,8 @@ void mdos3_set_tables(Replay *replay)
     if (has_hard_disk(replay)) {
         uint8_t *geometry = tables + (GEOM - MAPTAB);
         uint8_t *partition = tables + (AKTPAR - MAPTAB);
-        for (uint8_t drive = 0; drive < DRIVES; drive++)
-            tables[drive * MAP_ENTRY] = MAPPED_TO_HARD_DISK + drive;
+        for (int drive = 0; drive < DRIVES; drive++)
+            tables[drive * MAP_ENTRY] = (uint8_t)(MAPPED_TO_HARD_DISK + drive);
         put_le32(tables + 1, slot_start(replay->survey));
         put_le16(geometry, MIN(disk_sectors(replay) / (HEADS * TRACK_SECTORS), UINT16_MAX));
         geometry[2] = HEADS;
@@ -283,11 +289,30 @@ static void write_sector(Replay *replay)
     transfer(replay, true);
 }
 
+static void identify(Replay *replay)
+{
+    Cpu *cpu = &replay->cpu;
+    const bool ata = cpu_high(cpu, regAF) == SERVICE_IDENTIFY;
+    if (!ata || !has_hard_disk(replay) || cpu_high(cpu, regBC) & SLAVE) {
+        cpu_set(cpu, regBC, NO_DEVICE);
+        return;
+    }
+    uint8_t identity[MDOS_SECTOR_SIZE] = {0};
+    put_le16(identity + IDENTITY_CYLINDERS, cpu_peek16(cpu, GEOM));
+    put_le16(identity + IDENTITY_HEADS, HEADS);
+    put_le16(identity + IDENTITY_TRACK_SECTORS, TRACK_SECTORS);
+    put_le32(identity + IDENTITY_SECTORS, disk_sectors(replay));
+    cpu_poke_bytes(cpu, cpu_get(cpu, regHL), SPAN_OF(identity));
+    replay->status.t_states += SECTOR_T_STATES;
+    cpu_set(cpu, regBC, 0);
+}
+
 static void test_busy(Replay *replay)
 {
     cpu_set(&replay->cpu, regAF, CPU_ZERO);
 }
 
+/* Those left undone put other floppies in the drives, and a replay has only the one. */
 static const Service services[] = {
     {0, "GET_VER", get_version},
     {1, "GET_MAPTAB", get_table},
@@ -317,8 +342,8 @@ static const Service services[] = {
     {25, "READHDD", read_sector},
     {26, "WRITEHDD", write_sector},
     {27, "TST_BSY", test_busy},
-    {28, "READIDATA", NULL},
-    {29, "READIDATAPI", NULL},
+    {SERVICE_IDENTIFY, "READIDATA", identify},
+    {29, "READIDATAPI", identify},
     {0, NULL, NULL},
 };
 

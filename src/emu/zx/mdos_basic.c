@@ -3,6 +3,13 @@
 #include "emu/zx/didaktik.h"
 #include "emu/zx/statement.h"
 
+enum {
+    SNAPSHOT_ADDRESS = 0x3F80,
+    SNAPSHOT_REGISTERS = 0x3FE8,
+    SAVED_INTERRUPTS_ON = 0x04,
+    ROM_VECTOR_PAGE = 0x3F,
+};
+
 static void name_file(Replay *replay, Span name, uint8_t type)
 {
     const uint8_t *star = name.size ? memchr(name.data, '*', name.size) : NULL;
@@ -17,8 +24,31 @@ static uint16_t entry_field(const Replay *replay, uint32_t field)
     return cpu_peek16(&replay->cpu, cpu_peek16(&replay->cpu, MDOS_ENTADR) + field);
 }
 
+/* The interrupt mode is not saved, so MDOS infers it from I. */
+static void resume_snapshot(Replay *replay)
+{
+    static const Z80_REG_T pushed[] = {regIY, regIX, regHL_, regDE_, regBC_, regAF_,
+                                       regHL, regDE, regBC,  regAF,  regSP};
+    Cpu *cpu = &replay->cpu;
+    if (!mdos_load(replay, SNAPSHOT_ADDRESS))
+        return;
+    cpu_set(cpu, regSP, SNAPSHOT_REGISTERS);
+    const uint16_t interrupts = cpu_pop(cpu);
+    cpu_set(cpu, regI, interrupts >> 8);
+    cpu_set(cpu, regIM, interrupts >> 8 == ROM_VECTOR_PAGE ? 1 : 2);
+    cpu_enable_interrupts(cpu, interrupts & SAVED_INTERRUPTS_ON);
+    for (size_t i = 0; i < COUNT_OF(pushed); i++)
+        cpu_set(cpu, pushed[i], cpu_pop(cpu));
+    didaktik_page(replay, false);
+    cpu_return(cpu);
+}
+
 static void run_program(Replay *replay)
 {
+    if (mdos_named_file(replay).type == 'S') {
+        resume_snapshot(replay);
+        return;
+    }
     const uint16_t size = entry_field(replay, MDOS_ENTRY_LENGTH);
     const uint16_t lines_size = entry_field(replay, MDOS_ENTRY_PARAMETER2);
     const uint16_t line = entry_field(replay, MDOS_ENTRY_PARAMETER1);
@@ -49,11 +79,9 @@ static Search look_for_program(Replay *replay, Span name)
     if (program != SEARCH_ABSENT)
         return program;
     const Search snapshot = look_for(replay, name, 'S');
-    if (snapshot == SEARCH_FOUND)
-        watch_end(replay, OUTCOME_INCONCLUSIVE,
-                  "the boot resumes a snapshot, which is not emulated");
-    name_file(replay, name, 'P');
-    return snapshot == SEARCH_ABSENT ? SEARCH_ABSENT : SEARCH_FAILED;
+    if (snapshot == SEARCH_ABSENT)
+        name_file(replay, name, 'P');
+    return snapshot;
 }
 
 void mdos_boot(Replay *replay)
@@ -69,7 +97,8 @@ void mdos_boot(Replay *replay)
     if (search == SEARCH_ABSENT)
         watch_end(replay, OUTCOME_NOT_BOOTABLE, "there is no BASIC program called %s", shown);
     if (search == SEARCH_FOUND) {
-        fact_add(replay->arena, &replay->status.facts, "Starts", "the BASIC program %s", shown);
+        fact_add(replay->arena, &replay->status.facts, "Starts", "the %s %s",
+                 mdos_named_file(replay).type == 'S' ? "snapshot" : "BASIC program", shown);
         run_program(replay);
     }
     if (zx->dos_error)
@@ -122,8 +151,8 @@ static void do_change(Replay *replay, Statement *statement, const char *verb)
 /* A statement of MDOS's own begins with one of these, or has a star or a hash after its keyword. */
 static bool is_unserved(Statement statement)
 {
-    for (uint8_t token = TOKEN_CAT; token <= TOKEN_ERASE; token++) {
-        if (statement_take(&statement, token))
+    for (int token = TOKEN_CAT; token <= TOKEN_ERASE; token++) {
+        if (statement_take(&statement, (uint8_t)token))
             return true;
     }
     statement.at++;

@@ -3,7 +3,7 @@
  * instructions inside the ROM and jumps to 3D2Fh, which pages the ROM in and returns to them. These
  * are the fragments that loaders use, at their addresses in TR-DOS 5.03 and 5.04T.
  */
-#include "emu/zx/beta.h"
+#include "emu/zx/trdos.h"
 
 enum {
     PUMP_T_STATES = 40,
