@@ -2,6 +2,7 @@
 #include "tui/app.h"
 
 #include "tui/session.h"
+#include "tui/view/archive.h"
 
 void app_say(App *app, Style style, const char *format, ...)
 {
@@ -39,6 +40,8 @@ void app_draw_title(App *app)
         const int room = pen.right - pen.x - (int)page_width(session->headline) - 3;
         pen_path(&pen, STYLE_BAR, session->name, MAX(room, 12));
         pen_print(&pen, STYLE_BAR, " %s", session->headline);
+    } else if (app->archive) {
+        pen_path(&pen, STYLE_BAR, archive_title(app), MAX(pen.right - pen.x - 1, 0));
     }
     pen_fill(&pen, STYLE_BAR, ' ');
 }

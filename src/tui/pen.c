@@ -7,10 +7,6 @@
 enum {
     DEFAULT_COLOUR = -1,
     MAX_LINE = 2048,
-    ELLIPSIS = 0x2026,
-    ACROSS = 0x2500,
-    UPRIGHT = 0x2502,
-    UPPER_HALF = 0x2580,
 };
 
 static int within(int wanted, int most)
@@ -73,9 +69,9 @@ static const Look looks[] = {
 
 static uint32_t in_ascii(uint32_t code_point)
 {
-    static const uint32_t stand_ins[][2] = {{ACROSS, '-'}, {UPRIGHT, '|'}, {ELLIPSIS, '~'},
-                                            {0x00B7, '.'}, {0x25A0, '#'},  {0x25A1, 'H'},
-                                            {0x2592, '='}, {0x2588, '#'}};
+    static const uint32_t stand_ins[][2] = {
+        {ACROSS, '-'},        {UPRIGHT, '|'},       {ELLIPSIS, '~'}, {MIDDLE_DOT, '.'},
+        {FILLED_SQUARE, '#'}, {HOLLOW_SQUARE, 'H'}, {SHADE, '='},    {FULL_BLOCK, '#'}};
     for (size_t i = 0; i < COUNT_OF(stand_ins); i++)
         if (stand_ins[i][0] == code_point)
             return stand_ins[i][1];

@@ -31,6 +31,19 @@ typedef enum Style {
     STYLE_CURSOR,
 } Style;
 
+/* What we draw with. Each has a stand-in for an ASCII terminal. */
+enum {
+    MIDDLE_DOT = 0x00B7,
+    ELLIPSIS = 0x2026,
+    ACROSS = 0x2500,
+    UPRIGHT = 0x2502,
+    UPPER_HALF = 0x2580,
+    FULL_BLOCK = 0x2588,
+    SHADE = 0x2592,
+    FILLED_SQUARE = 0x25A0,
+    HOLLOW_SQUARE = 0x25A1,
+};
+
 /* Writes along one row. */
 typedef struct Pen {
     int y, x, right;

@@ -7,7 +7,7 @@
 enum {
     OFFSET_COLUMNS = 6,
     COLUMNS_PER_BYTE = 4,
-    MIDDLE_DOT = 0x00B7,
+    FILLER = 0xE5,
 };
 
 size_t hex_row_bytes(int width)
@@ -23,11 +23,19 @@ static void mark(Pen *pen, const HexDump *dump, size_t offset)
     pen->selected = offset == dump->cursor;
 }
 
+/* Zeros and runs of filler have glyphs too, which would drown what matters. */
+static bool is_blank(const HexDump *dump, size_t offset)
+{
+    const uint8_t byte = span_u8(dump->bytes, offset);
+    return byte == 0 || (byte == FILLER && (span_u8(dump->bytes, offset - 1) == FILLER ||
+                                            span_u8(dump->bytes, offset + 1) == FILLER));
+}
+
 static Style style_of_byte(const HexDump *dump, size_t offset)
 {
     if (offset - dump->lit_from < dump->lit)
         return STYLE_KEY;
-    return span_u8(dump->bytes, offset) ? STYLE_PLAIN : STYLE_FAINT;
+    return is_blank(dump, offset) ? STYLE_FAINT : STYLE_PLAIN;
 }
 
 static void draw_hex_row(Pen pen, const HexDump *dump, size_t start, size_t count)
@@ -43,9 +51,8 @@ static void draw_hex_row(Pen pen, const HexDump *dump, size_t start, size_t coun
         pen_glyph(&pen, STYLE_PLAIN, ' ');
     }
     for (size_t at = start; at < MIN(start + count, dump->bytes.size); at++) {
-        /* ATASCII draws a heart for 0, which would fill every blank sector. */
         const uint8_t byte = dump->bytes.data[at];
-        const uint32_t glyph = byte ? charset_code_point(dump->charset, byte) : 0;
+        const uint32_t glyph = is_blank(dump, at) ? 0 : charset_code_point(dump->charset, byte);
         const bool showable = glyph && (glyph < 0x7F || terminal_has_unicode());
         mark(&pen, dump, at);
         pen_glyph(&pen, showable ? style_of_byte(dump, at) : STYLE_FAINT,

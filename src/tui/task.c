@@ -10,8 +10,6 @@ enum {
     UNSEEN_MILLISECONDS = 80, /* work that ends sooner shows no bar */
     POLL_MILLISECONDS = 30,
     BAR_CELLS = 20,
-    FULL_BLOCK = 0x2588,
-    MIDDLE_DOT = 0x00B7,
 };
 
 typedef struct Task {

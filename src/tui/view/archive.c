@@ -142,6 +142,11 @@ void archive_close(App *app)
     arena_free(archive->arena);
 }
 
+const char *archive_title(const App *app)
+{
+    return app->archive->path ? app->archive->path : app->archive->database;
+}
+
 static bool tick(App *app)
 {
     Archive *archive = app->archive;

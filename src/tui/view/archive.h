@@ -8,3 +8,6 @@ void archive_load(App *app, const char *database);
 
 /* Stops any scan, and waits for it. */
 void archive_close(App *app);
+
+/* The folder or the database. */
+const char *archive_title(const App *app);

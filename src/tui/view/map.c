@@ -3,8 +3,6 @@
 
 enum {
     NUMBER_WIDTH = 6,
-    FILLED_SQUARE = 0x25A0,
-    HOLLOW_SQUARE = 0x25A1,
     FOOT_ROWS = 4,
 };
 
@@ -13,11 +11,11 @@ static const struct {
     Style style;
     const char *name;
 } legend[KIND_COUNT] = {
-    [KIND_SYSTEM] = {0x2592, STYLE_SYSTEM, "system"},
+    [KIND_SYSTEM] = {SHADE, STYLE_SYSTEM, "system"},
     [KIND_FILE] = {FILLED_SQUARE, STYLE_GOOD, "files"},
     [KIND_DELETED] = {'d', STYLE_REMNANT, "deleted"},
     [KIND_ORPHAN] = {'o', STYLE_REMNANT, "orphan"},
-    [KIND_FREE] = {0x00B7, STYLE_FAINT, "free"},
+    [KIND_FREE] = {MIDDLE_DOT, STYLE_FAINT, "free"},
     [KIND_OUTSIDE] = {'_', STYLE_FAINT, "unused"},
     [KIND_LOST] = {'?', STYLE_WARNING, "lost"},
     [KIND_CUT_OFF] = {'+', STYLE_WARNING, "cut off"},
@@ -68,12 +66,12 @@ static void draw_unit(Pen *pen, const Session *session, uint32_t unit, bool lit)
 {
     const UnitKind kind = inspect_kind(session->survey, unit);
     const bool second = kind == KIND_FILE && inspect_holder(session->survey, unit) % 2;
-    pen->selected = unit == session->spot.unit;
-    pen->lit = lit && !pen->selected;
-    pen_glyph(pen, second ? STYLE_KEY : legend[kind].style,
-              second ? HOLLOW_SQUARE : legend[kind].glyph);
+    const bool is_cursor = unit == session->spot.unit;
+    const Style style = is_cursor ? STYLE_STRONG : second ? STYLE_KEY : legend[kind].style;
+    pen->lit = lit || is_cursor;
+    pen_glyph(pen, style, second ? HOLLOW_SQUARE : legend[kind].glyph);
     if (session->map_cell_width > 1)
-        pen_glyph(pen, second ? STYLE_KEY : legend[kind].style, ' ');
+        pen_glyph(pen, style, ' ');
 }
 
 static void draw_legend(const Session *session, Box box)
@@ -121,13 +119,11 @@ static void draw(App *app, Box box)
         for (size_t unit = first; unit < MIN(first + length, count); unit++)
             draw_unit(&pen, session, (uint32_t)unit, lit[unit]);
     }
-    /* Without colour, the cursor and the lit chain are both in reverse video. */
-    if (!terminal_colours()) {
-        wmove(stdscr, box.y + (int)(session->spot.unit / length - session->map_top),
-              box.x + NUMBER_WIDTH + 1 +
-                  (int)(session->spot.unit % length) * session->map_cell_width);
-        curs_set(1);
-    }
+    /* The cursor and the lit chain are both in reverse video, so the terminal's own marks it too.
+     */
+    wmove(stdscr, box.y + (int)(session->spot.unit / length - session->map_top),
+          box.x + NUMBER_WIDTH + 1 + (int)(session->spot.unit % length) * session->map_cell_width);
+    curs_set(1);
 }
 
 static void go_to_file(App *app)

@@ -150,7 +150,7 @@ static void draw_log(App *app, Box box, const ReplayStatus *status)
     for (size_t i = first; i < status->log.count; i++) {
         const DiskEvent *event = &status->log.items[i];
         const Moment *moment = &event->moment;
-        const bool fine = !event->result || !*event->result || strcmp(event->result, "ok") == 0;
+        const bool fine = !event->result || !*event->result || strncmp(event->result, "ok", 2) == 0;
         Pen pen = pen_at(box, (int)(i - first));
         pen_print(&pen, STYLE_FAINT, "%8.3f s  %04X  ", (double)moment->t_states / status->clock_hz,
                   moment->address);
