@@ -17,8 +17,8 @@ static void the_one_minute_story(void **state)
     assert_contains(
         screen, " e5rescue  samples/atari-damaged.atr                     Atari DOS 2.0: damaged\n"
                 "[1 Files]  2 Map   3 Findings (2)   4 Sector   5 Repair   6 Replay\n");
-    assert_contains(screen, "\n DUP.SYS           5126 damaged likely  │");
-    assert_contains(screen, "\n LETTER.TXT         393 deleted intact  │");
+    assert_contains(screen, "\n DUP.SYS          5126 damaged likely   │");
+    assert_contains(screen, "\n LETTER.TXT        393 deleted intact   │");
     terminal_expect(t, "3", "Found    sector 61 links to 50, which the chain has already passed");
     terminal_expect(t, "1 / letter Enter", "Dear Grandma,");
     terminal_expect(t, "x Enter", "Wrote 1 file to rescued.");

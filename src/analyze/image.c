@@ -139,7 +139,7 @@ static void open_source(void *context)
         examine_source(image);
     } else {
         image->error = arena_strdup(image->arena, error.text);
-        image->is_collection = strncmp(error.text, "it holds", 8) == 0;
+        image->is_collection = source.is_collection;
     }
 }
 

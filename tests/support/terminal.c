@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/text.h"
@@ -9,7 +10,7 @@
 
 enum {
     POLL_MICROSECONDS = 25000,
-    MAX_POLLS = 2400,
+    PATIENCE_SECONDS = 45,
 };
 
 static void kill_server(void *command)
@@ -50,7 +51,8 @@ const char *terminal_expect(Terminal terminal, const char *keys, const char *tex
     const char *screen = "";
     if (*keys)
         terminal_tmux(terminal, "send-keys %s", keys);
-    for (int poll = 0; poll < MAX_POLLS && !strstr(screen, text); poll++) {
+    for (const time_t start = time(NULL);
+         time(NULL) - start < PATIENCE_SECONDS && !strstr(screen, text);) {
         if (strstr(screen, "\nexit ") || strncmp(screen, "exit ", 5) == 0)
             break;
         usleep(POLL_MICROSECONDS);
