@@ -207,49 +207,6 @@ static void a_broken_dcm_keeps_what_came_before(void **state)
     assert_int_equal(disk_read(disk, &disk->geometry, 1).state, SECTOR_MISSING);
 }
 
-typedef struct AtxSector {
-    uint8_t id, status;
-    uint16_t angle;
-    Span data;
-} AtxSector;
-
-/* Any sector with the status $40 is given weak bits. */
-static void add_atx_track(Buffer *file, uint32_t number, const AtxSector *sectors, uint32_t count)
-{
-    const size_t start = file->size;
-    uint8_t *header = buffer_extend(file, 32);
-    header[8] = (uint8_t)number;
-    header[10] = (uint8_t)count;
-    header[20] = 32;
-    buffer_le32(file, 8 + 8 * count);
-    buffer_le32(file, 1);
-    for (uint32_t i = 0; i < count; i++) {
-        buffer_le16(file, sectors[i].id | sectors[i].status << 8);
-        buffer_le16(file, sectors[i].angle);
-        buffer_le32(file, 48 + 8 * count + 128 * i);
-    }
-    buffer_le32(file, 8 + 128 * count);
-    buffer_le32(file, 0);
-    for (uint32_t i = 0; i < count; i++)
-        span_copy(buffer_extend(file, 128), 128, sectors[i].data);
-    for (uint32_t i = 0; i < count; i++) {
-        if (sectors[i].status & 0x40) {
-            buffer_le32(file, 8);
-            buffer_le32(file, 0x10 | i << 8);
-        }
-    }
-    buffer_fill(file, 0, 8);
-    put_le32(file->data + start, (uint32_t)(file->size - start));
-}
-
-static Buffer start_atx(Arena *arena)
-{
-    Buffer file = {.arena = arena};
-    buffer_text(&file, "AT8X");
-    buffer_extend(&file, 44)[24] = 48;
-    return file;
-}
-
 static void atx_keeps_each_sectors_state(void **state)
 {
     const AtxSector sectors[] = {{1, 0x08, 900, SPAN_LITERAL("bad twin")},
@@ -262,8 +219,8 @@ static void atx_keeps_each_sectors_state(void **state)
     static const SectorState states[] = {SECTOR_GOOD,         SECTOR_BAD_CRC, SECTOR_MISSING,
                                          SECTOR_DELETED_MARK, SECTOR_WEAK,    SECTOR_BAD_CRC,
                                          SECTOR_MISSING};
-    Buffer file = start_atx(*state);
-    add_atx_track(&file, 0, sectors, COUNT_OF(sectors));
+    Buffer file = atari_start_atx(*state);
+    atari_add_atx_track(&file, 0, sectors, COUNT_OF(sectors));
     const Disk *disk = read_disk(*state, buffer_span(&file), "atx");
     const Geometry geometry = atr_geometry(720, 128, BOOT_FULL);
     for (size_t i = 0; i < COUNT_OF(states); i++)
@@ -284,13 +241,13 @@ static void a_bad_atx_sector_names_the_file_it_hurts(void **state)
     Builder *disk = atari_start(*state, ATARI_DOS2, 0, 128);
     const Span content = atari_save(disk, "A", 1000);
     atari_save(disk, "B", 1000);
-    Buffer file = start_atx(*state);
+    Buffer file = atari_start_atx(*state);
     for (uint32_t track = 0; track < 40; track++) {
         AtxSector sectors[18];
         for (uint8_t id = 1; id <= 18; id++)
             sectors[id - 1] = (AtxSector){id, track == 0 && id == 14 ? 0x08 : 0, id,
                                           sector_of(disk->draft, track * 18 + id)};
-        add_atx_track(&file, track, sectors, 18);
+        atari_add_atx_track(&file, track, sectors, 18);
     }
     const Image *image = builder_examine(*state, buffer_span(&file), NULL);
     assert_span_equal(read_file(image, "A"), content);

@@ -48,3 +48,39 @@ void atari_relink(Builder *builder, uint32_t sector, uint32_t next)
     trailer_write(volume, TRAILER_NUMBERED, sector, link, 0);
     builder_refresh(builder);
 }
+
+void atari_add_atx_track(Buffer *file, uint32_t number, const AtxSector *sectors, uint32_t count)
+{
+    const size_t start = file->size;
+    uint8_t *header = buffer_extend(file, 32);
+    header[8] = (uint8_t)number;
+    header[10] = (uint8_t)count;
+    header[20] = 32;
+    buffer_le32(file, 8 + 8 * count);
+    buffer_le32(file, 1);
+    for (uint32_t i = 0; i < count; i++) {
+        buffer_le16(file, sectors[i].id | sectors[i].status << 8);
+        buffer_le16(file, sectors[i].angle);
+        buffer_le32(file, 48 + 8 * count + 128 * i);
+    }
+    buffer_le32(file, 8 + 128 * count);
+    buffer_le32(file, 0);
+    for (uint32_t i = 0; i < count; i++)
+        span_copy(buffer_extend(file, 128), 128, sectors[i].data);
+    for (uint32_t i = 0; i < count; i++) {
+        if (sectors[i].status & 0x40) {
+            buffer_le32(file, 8);
+            buffer_le32(file, 0x10 | i << 8);
+        }
+    }
+    buffer_fill(file, 0, 8);
+    put_le32(file->data + start, (uint32_t)(file->size - start));
+}
+
+Buffer atari_start_atx(Arena *arena)
+{
+    Buffer file = {.arena = arena};
+    buffer_text(&file, "AT8X");
+    buffer_extend(&file, 44)[24] = 48;
+    return file;
+}
