@@ -13,7 +13,6 @@ typedef struct Seed {
 
 typedef VEC(Seed) SeedList;
 
-
 /* For a broken promise, or a fault in the fuzzer itself. */
 PRINTF_LIKE(1, 2) _Noreturn void fuzz_fail(const char *format, ...);
 

@@ -115,8 +115,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     Arena *arena = arena_child(lasting);
     Span file = {data, size};
     if (target->patched)
-        file = patches_apply(arena, &bases.items[span_u8(file, 0) % bases.count],
-                             span_from(file, 1));
+        file =
+            patches_apply(arena, &bases.items[span_u8(file, 0) % bases.count], span_from(file, 1));
     const char *path = getenv("FUZZ_SAVE");
     if (path)
         save(arena, path, file);

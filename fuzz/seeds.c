@@ -50,8 +50,9 @@ void seed_containers(Arena *arena, SeedList *seeds)
     add(arena, seeds, "imd", wrap_imd(arena, disk));
     add(arena, seeds, "td0", wrap_td0(arena, disk));
     add(arena, seeds, "td0",
-        wrap_td0_body(arena, true, 21,
-                      SPAN_LITERAL("\xC6\xE3\x31\x08\x30\xE1\xC5\xBE\xF6\xEC\x8D\xF7\x79\x97\xF4")));
+        wrap_td0_body(
+            arena, true, 21,
+            SPAN_LITERAL("\xC6\xE3\x31\x08\x30\xE1\xC5\xBE\xF6\xEC\x8D\xF7\x79\x97\xF4")));
     add(arena, seeds, "td0",
         wrap_td0_body(arena, true, 15,
                       SPAN_LITERAL("\x36\0\1\0\0\0\x40\x09\0\0\0\1\0\0\0\x20\x0E\5\0\0\1\0\4\0")));
@@ -92,10 +93,12 @@ void seed_flux(Arena *arena, SeedList *seeds)
 void seed_disks(Arena *arena, SeedList *seeds)
 {
     static const char *const disks[][2] = {
-        {"atari", "atari-sound.atr"}, {"atari", "atari-damaged.atr"}, {"atari", "mydos-tree.atr"},
-        {"mdos", "mdos-sound.d40"},   {"mdos", "mdos-damaged.d40"},   {"mdos", "mdos-well-used.d40"},
-        {"mdos3", "mdos3.md3.gz"},    {"isdos", "isdos.isd"},         {"trdos", "trdos.trd"},
-        {"cpm", "cpm-ibm3740.img"},   {"cpm", "cpm-lamac.dsk.gz"},    {"worn", "worn-1.imd"}};
+        {"atari", "atari-sound.atr"}, {"atari", "atari-damaged.atr"},
+        {"atari", "mydos-tree.atr"},  {"mdos", "mdos-sound.d40"},
+        {"mdos", "mdos-damaged.d40"}, {"mdos", "mdos-well-used.d40"},
+        {"mdos3", "mdos3.md3.gz"},    {"isdos", "isdos.isd"},
+        {"trdos", "trdos.trd"},       {"cpm", "cpm-ibm3740.img"},
+        {"cpm", "cpm-lamac.dsk.gz"},  {"worn", "worn-1.imd"}};
     for (size_t i = 0; i < COUNT_OF(disks); i++)
         add(arena, seeds, disks[i][0], sample(arena, disks[i][1]));
 }
@@ -197,7 +200,8 @@ void seed_undo(Arena *arena, SeedList *seeds)
 {
     const Span before = span_sub(sample(arena, "mdos-damaged.d40"), 0, 1024);
     const Span after = span_sub(sample(arena, "mdos-sound.d40"), 0, 1000);
-    const Undo undo = {hash_sha256(before), hash_sha256(after), delta_between(arena, after, before)};
+    const Undo undo = {hash_sha256(before), hash_sha256(after),
+                       delta_between(arena, after, before)};
     add(arena, seeds, "undo", undo_encode(arena, &undo));
 }
 
@@ -208,9 +212,10 @@ void seed_dats(Arena *arena, SeedList *seeds)
                      "<game name='A &amp; B'><rom name='a.atr' size='92176' crc='0123ABCD' "
                      "md5='0123456789abcdef0123456789abcdef'/></game></datafile>"));
     add(arena, seeds, "mame",
-        SPAN_LITERAL("<softwarelist><software name='a'><description>A</description><part>"
-                     "<dataarea><rom name='a.trd' size='0xA0000' status='baddump' sha1='0123456789"
-                     "abcdef0123456789abcdef01234567'/></dataarea></part></software></softwarelist>"));
+        SPAN_LITERAL(
+            "<softwarelist><software name='a'><description>A</description><part>"
+            "<dataarea><rom name='a.trd' size='0xA0000' status='baddump' sha1='0123456789"
+            "abcdef0123456789abcdef01234567'/></dataarea></part></software></softwarelist>"));
 }
 
 void seed_path_lists(Arena *arena, SeedList *seeds)

@@ -107,14 +107,14 @@ static void orphans_stop_at_the_limit_and_say_so(void **state)
         volume_write(volume, sector, 125, SPAN_OF(trailer));
     }
     collection_put(c, "x.atr", disk);
-    const Run run = bounded(c, "e5rescue recover x.atr -o out 2>&1");
-    assert_contains(run.out, "only the first 2000 orphans");
+    assert_contains(bounded(c, "e5rescue recover x.atr -o out --json").out,
+                    "only the first 2000 orphans");
     assert_string_equal(collection_expect(c, 0, "find out -type f | wc -l"), "2000\n");
 }
 
 static const char *const writers[] = {
-    "extract x.atr -o out/new", "recover erased.atr -o out/new",
-    "repair x.atr -o out/new",  "undo fixed -o out/new",
+    "extract x.atr -o out/files",   "recover erased.atr -o out/files",
+    "repair x.atr -o out/new",      "undo fixed -o out/new",
     "convert x.atr -o out/new.imd", "report --db a.db -o out/new.html",
 };
 
@@ -125,8 +125,8 @@ static Collection ready_to_write(Arena *arena)
     collection_put(c, "x.atr", disk);
     assert_true(builder_erase(disk, "TWO.TXT"));
     collection_put(c, "erased.atr", disk);
-    collection_expect(c, 0,
-                      "mkdir out && e5rescue scan x.atr --db a.db && e5rescue repair x.atr -o fixed");
+    collection_expect(
+        c, 0, "mkdir out && e5rescue scan x.atr --db a.db && e5rescue repair x.atr -o fixed");
     return c;
 }
 
@@ -146,20 +146,25 @@ static void every_writer_names_a_full_disk_and_leaves_no_file(void **state)
 {
     const Collection c = ready_to_write(*state);
     for (size_t i = 0; i < COUNT_OF(writers); i++)
-        expect_refusal(c,
-                       arena_printf(c.arena,
-                                    "ASAN_OPTIONS=detect_leaks=0 strace -o /dev/null -e trace=fsync "
-                                    "-e inject=fsync:error=ENOSPC e5rescue %s",
-                                    writers[i]),
-                       "No space left on device");
+        expect_refusal(
+            c,
+            arena_printf(c.arena,
+                         "ASAN_OPTIONS=detect_leaks=0 strace -o /dev/null -e trace=fsync "
+                         "-e inject=fsync:error=ENOSPC e5rescue %s",
+                         writers[i]),
+            "No space left on device");
     assert_string_equal(collection_expect(c, 0, "find out -type f"), "");
 }
 
 static void every_reader_names_a_closed_pipe(void **state)
 {
-    static const char *const readers[] = {
-        "info x.atr",           "check x.atr --json",     "sectors x.atr --json", "replay x.atr",
-        "scan x.atr --db a.db", "verify x.atr --db a.db", "report --db a.db --format html"};
+    static const char *const readers[] = {"info x.atr",
+                                          "check x.atr --json",
+                                          "sectors x.atr --json",
+                                          "replay x.atr",
+                                          "scan x.atr --db a.db",
+                                          "verify x.atr --db a.db",
+                                          "report --db a.db --format html"};
     const Collection c = ready_to_write(*state);
     collection_expect(c, 0, "mkfifo pipe");
     for (size_t i = 0; i < COUNT_OF(readers); i++)

@@ -23,13 +23,16 @@ static int inflate_some(z_stream *stream, Span *packed, uint8_t *out, size_t siz
                                                                           : status;
 }
 
-Span gzip_peek(Span packed, uint8_t *out, size_t size)
+Span gzip_peek(Arena *arena, Span packed, uint8_t *out, size_t size)
 {
     z_stream stream = {0};
     Span got = {0};
-    if (inflateInit2(&stream, GZIP_WINDOW) == Z_OK)
-        inflate_some(&stream, &packed, out, size, &got);
+    int status = inflateInit2(&stream, GZIP_WINDOW);
+    if (status == Z_OK)
+        status = inflate_some(&stream, &packed, out, size, &got);
     inflateEnd(&stream);
+    if (status == Z_MEM_ERROR)
+        arena_exhausted(arena);
     return got;
 }
 

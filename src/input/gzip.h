@@ -8,7 +8,7 @@
 #include "input/source.h"
 
 /* Fills `out` with the first bytes unpacked, and returns those that there were. */
-Span gzip_peek(Span packed, uint8_t *out, size_t size);
+Span gzip_peek(Arena *arena, Span packed, uint8_t *out, size_t size);
 
 /* Appends all that can be unpacked. Damage sets the flaw; only the blob can make it fail. */
 bool gzip_unpack(Span packed, Blob *blob, Flaw *flaw, Error *error);

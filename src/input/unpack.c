@@ -2,6 +2,7 @@
 
 #include <archive.h>
 #include <archive_entry.h>
+#include <errno.h>
 #include <locale.h>
 
 #include "base/table.h"
@@ -81,8 +82,16 @@ const char *unpacker_name(const Unpacker *unpacker)
     return packing->with_tar && !unpacker->single ? packing->with_tar : packing->name;
 }
 
+static bool lacks_memory(const Unpacker *unpacker)
+{
+    return unpacker->archive && archive_errno(unpacker->archive) == ENOMEM;
+}
+
 static bool fail_to_unpack(const Unpacker *unpacker, Error *error)
 {
+    if (lacks_memory(unpacker))
+        return FAIL(error, "there is not enough memory to unpack the %s data",
+                    unpacker_name(unpacker));
     const char *cause = unpacker->archive ? archive_error_string(unpacker->archive) : NULL;
     return FAIL(error, "the %s data cannot be unpacked: %s", unpacker_name(unpacker),
                 cause && *cause ? text_printable(unpacker->arena, span_text(cause))
@@ -136,7 +145,7 @@ static bool start_compressed(Unpacker *unpacker)
     uint8_t header[TAR_HEADER_SIZE];
     unpacker->single = true;
     if (unpacker->packing == &packings[GZIP]) {
-        const Span head = gzip_peek(unpacker->file, header, sizeof header);
+        const Span head = gzip_peek(unpacker->arena, unpacker->file, header, sizeof header);
         if (!begins_as(&packings[TAR], head))
             return head.size > 0;
     }
@@ -227,6 +236,8 @@ static bool read_blocks(Unpacker *unpacker, Blob *blob, Flaw *flaw, Error *error
              !blob_append(blob, (Span){block, block ? length : 0}, error)))
             return false;
     }
+    if (status != ARCHIVE_EOF && lacks_memory(unpacker))
+        return fail_to_unpack(unpacker, error);
     if (status != ARCHIVE_EOF && sized && blob->size >= size)
         *flaw = (Flaw){CODE_BAD_CHECKSUM,
                        "the archive's checksum does not match, so bytes of the image may be wrong"};

@@ -7,7 +7,11 @@ const Image *convert_examine(Arena *arena, const Image *image, const Disk *disk)
     Image like = *image;
     like.options.depth = DEPTH_FILES;
     like.options.one_volume = false;
-    return image_examine_draft(arena, &like, disk);
+    const Image *examined = image_examine_draft(arena, &like, disk);
+    /* That would read as a disk with no files, and so as a conversion that lost them all. */
+    if (examined->error && strstr(examined->error, "not enough memory"))
+        arena_exhausted(arena);
+    return examined;
 }
 
 /* For each live file that has no gaps, its hash and its path. */

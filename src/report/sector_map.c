@@ -137,7 +137,8 @@ static void print_map(Page page, Arena *arena, const Disk *disk)
             page_print(page, TONE_PLAIN, "  %-*s  ", ids_width, row->ids);
         for (const char *glyph = row->states; *glyph;) {
             const int run = (int)strspn(glyph, (char[]){*glyph, '\0'});
-            page_print(page, tone_of_state(strchr(glyphs, *glyph) - glyphs), "%.*s", run, glyph);
+            page_print(page, tone_of_state((SectorState)(strchr(glyphs, *glyph) - glyphs)), "%.*s",
+                       run, glyph);
             glyph += run;
         }
         page_print(page, TONE_PLAIN, "\n");
