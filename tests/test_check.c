@@ -97,6 +97,16 @@ static void a_chain_that_ends_early_gets_its_tail_back(void **state)
     }
 }
 
+static void a_lost_tail_beats_the_free_sector_next_door(void **state)
+{
+    Builder *builder = spoil_blank(*state, DOS_MDOS);
+    const Span content = spoil_content(*state, DOS_MDOS, 2);
+    uint32_t units[] = {14, 15, 16, 30};
+    assert_true(builder_save_at(builder, "SPLIT.B", content, (UnitList){units, 4, 4}));
+    spoil_link(builder, "SPLIT.B", 2, 14);
+    expect_whole(examine(builder), DOS_MDOS, "SPLIT.B", 2, CONFIDENCE_LIKELY);
+}
+
 static void a_chain_that_jumps_ahead_gets_its_middle_back(void **state)
 {
     for (Dos dos = DOS_MDOS; dos <= DOS_ATARI; dos++) {
@@ -229,6 +239,7 @@ int main(void)
         TEST(a_collision_is_laid_on_the_intruder),
         TEST(a_link_into_the_directory_collides_with_it),
         TEST(a_chain_that_ends_early_gets_its_tail_back),
+        TEST(a_lost_tail_beats_the_free_sector_next_door),
         TEST(a_chain_that_jumps_ahead_gets_its_middle_back),
         TEST(a_freed_sector_is_found_by_either_kind_of_map),
         TEST(lost_sectors_are_only_a_warning),

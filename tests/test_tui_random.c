@@ -29,10 +29,12 @@ static void monkey(Arena *arena, const char *path, uint64_t seed)
 {
     /* A key may end the program, and then it is started again. Any other end is logged. */
     const Terminal t = terminal_start(
-        arena, arena_printf(arena,
-                            "cp -rL samples copies; rm samples; until [ -e stop ]; do "
-                            "TERM=xterm-256color e5rescue copies/%s 2>>log || echo $? >>log; done",
-                            path));
+        arena,
+        arena_printf(
+            arena,
+            "cp -rL samples copies; rm samples; until [ -e stop ]; do "
+            "TERM=xterm-256color e5rescue copies/%s 2>>log || echo $? >>log; done; touch ended",
+            path));
     Random random = {seed};
     terminal_expect(t, "", "e5rescue");
     for (int burst = 0; burst < BURSTS; burst++) {
@@ -45,8 +47,12 @@ static void monkey(Arena *arena, const char *path, uint64_t seed)
         terminal_tmux(t, "send-keys %s \\; run-shell 'sleep 0.1'", buffer_string(&keys));
     }
     terminal_tmux(t, "resize-window -x 80 -y 24");
-    put_file(arena, t.folder, "stop", (Span){0});
-    terminal_expect(t, "Enter Enter n Enter Enter n Q y Q y", "exit 0");
+    assert_int_equal(run_shell(arena,
+                               "cd %s; touch stop; for try in $(seq 300); do [ -e ended ] && exit; "
+                               "tmux -S .socket send-keys Enter n Q y; sleep 0.2; done; false",
+                               t.folder)
+                         .status,
+                     0);
     assert_string_equal(
         run_shell(arena, "cat %s/log; diff -r samples %s/copies", t.folder, t.folder).out, "");
 }

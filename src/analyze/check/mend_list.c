@@ -4,6 +4,7 @@
  */
 #include "analyze/check/passes.h"
 #include "content/judge.h"
+#include "content/seam.h"
 
 enum {
     MAX_GAP = 64, /* between neighbours that still say something of what lay between them */
@@ -43,13 +44,6 @@ static bool is_out_of_sequence(Spot spot, uint32_t unit)
            (spot.before == NO_UNIT && spot.after != NO_UNIT);
 }
 
-static bool holds_data(const Check *check, uint32_t unit)
-{
-    uint8_t bytes[VOLUME_MAX_UNIT_SIZE];
-    volume_read(check->volume, unit, bytes);
-    return !content_is_filler((Span){bytes, check->volume->unit_size});
-}
-
 /* The one unit that makes three in a row. */
 static uint32_t enclosed_unit(const Check *check, Spot spot)
 {
@@ -57,19 +51,44 @@ static uint32_t enclosed_unit(const Check *check, Spot spot)
     return encloses && check_is_unclaimed(check, spot.before + 1) ? spot.before + 1 : NO_UNIT;
 }
 
+/* How well the unit would sit between the neighbours; 0 if it cannot be the one. */
+static unsigned fit_of(const Check *check, Spot spot, uint32_t unit)
+{
+    const Volume *volume = check->volume;
+    uint8_t own[VOLUME_MAX_UNIT_SIZE];
+    uint8_t other[VOLUME_MAX_UNIT_SIZE];
+    const Span candidate = {own, volume->payload};
+    const Span neighbour = {other, volume->payload};
+    if (!check_is_unclaimed(check, unit))
+        return 0;
+    volume_read(volume, unit, own);
+    if (content_is_filler(candidate))
+        return 0;
+    volume_read(volume, spot.before, other);
+    const unsigned first_seam = seam_score(neighbour, candidate);
+    volume_read(volume, spot.after, other);
+    return 1 + first_seam + seam_score(candidate, neighbour);
+}
+
+/* Of those between the neighbours or beside one, the one whose content joins on best. */
 static uint32_t nearby_unit(const Check *check, Spot spot)
 {
-    const bool rising = spot.before != NO_UNIT && spot.after != NO_UNIT &&
-                        spot.before < spot.after && spot.after - spot.before <= MAX_GAP;
-    for (uint32_t unit = spot.before + 1; rising && unit < spot.after; unit++)
-        if (check_is_unclaimed(check, unit) && holds_data(check, unit))
-            return unit;
-    const uint32_t beside[] = {spot.before == NO_UNIT ? NO_UNIT : spot.before + 1,
-                               spot.after == NO_UNIT ? NO_UNIT : spot.after - 1};
-    for (size_t i = 0; i < COUNT_OF(beside); i++)
-        if (check_is_unclaimed(check, beside[i]) && holds_data(check, beside[i]))
-            return beside[i];
-    return NO_UNIT;
+    uint32_t candidates[MAX_GAP + 2] = {spot.before == NO_UNIT ? NO_UNIT : spot.before + 1,
+                                        spot.after == NO_UNIT ? NO_UNIT : spot.after - 1};
+    size_t count = 2;
+    if (spot.after != NO_UNIT && spot.before < spot.after && spot.after - spot.before <= MAX_GAP)
+        for (uint32_t unit = spot.before + 2; unit + 1 < spot.after; unit++)
+            candidates[count++] = unit;
+    uint32_t best = NO_UNIT;
+    unsigned best_fit = 0;
+    for (size_t i = 0; i < count; i++) {
+        const unsigned fit = fit_of(check, spot, candidates[i]);
+        if (fit > best_fit) {
+            best_fit = fit;
+            best = candidates[i];
+        }
+    }
+    return best;
 }
 
 typedef struct Pass {
