@@ -14,13 +14,14 @@ $(BUILD)/fuzzer: $(call objects,fuzz) $(BUILDER) $(CORE)
 
 fuzzer:
 	@tools/packages.sh install build test ci
-	@$(MAKE) -s -j$(JOBS) BUILD=$(BUILD)/fuzz CC=$(FUZZ_CC) CFLAGS='$(FUZZ_CFLAGS)' $(BUILD)/fuzz/fuzzer
+	@$(MAKE) -s -j$(JOBS) BUILD=$(BUILD)/libfuzzer CC=$(FUZZ_CC) CFLAGS='$(FUZZ_CFLAGS)' \
+	    $(BUILD)/libfuzzer/fuzzer
 
 fuzz: fuzzer ## fuzz each target for SECONDS=300 (TARGETS=... picks some)
-	@fuzz/run.sh $(BUILD)/fuzz $(SECONDS) $(TARGETS)
+	@fuzz/run.sh $(BUILD)/libfuzzer $(SECONDS) $(TARGETS)
 
 fuzz-smoke: fuzzer ## a short, seeded pass over every fuzz target
-	@fuzz/run.sh $(BUILD)/fuzz smoke $(TARGETS)
+	@fuzz/run.sh $(BUILD)/libfuzzer smoke $(TARGETS)
 
 mangle: ## put spoilt samples through every command under ASan and UBSan (MANGLE=arguments)
 	@tools/packages.sh install build test ci

@@ -104,12 +104,13 @@ static void apply(Buffer *file, const Patchable *base, Span patch)
 
 Span patches_apply(Arena *arena, const Patchable *base, Span patches)
 {
-    Buffer file = {.arena = arena};
-    buffer_add(&file, base->seed);
+    const Span seed = base->seed;
+    Buffer file = {.data = arena_copy(arena, seed.data, seed.size), .size = seed.size};
     for (size_t at = 0; span_has(patches, at, PATCH_SIZE); at += PATCH_SIZE)
         apply(&file, base, span_sub(patches, at, PATCH_SIZE));
-    /* A block of exactly that size, so that ASan sees a read past the end. */
-    return (Span){arena_copy(arena, file.data, file.size), file.size};
+    /* In a block of exactly its size, so that ASan sees a read past the end. */
+    return (Span){file.size < seed.size ? arena_copy(arena, file.data, file.size) : file.data,
+                  file.size};
 }
 
 size_t patches_mutate(uint8_t *input, size_t size, size_t room, uint64_t seed)

@@ -15,6 +15,9 @@ smoke_runs() {
     esac
 }
 
+# A small quarantine lets pages be used again, which is much faster than taking fresh ones.
+export ASAN_OPTIONS=quarantine_size_mb=16:malloc_context_size=8
+
 status=0
 for target; do
     name=$(echo "$target" | tr / -)
