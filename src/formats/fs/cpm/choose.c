@@ -113,10 +113,11 @@ static int compare_directories(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-/* Content cannot tell a reading that starts a sector early: all its seams are smooth. */
+/* Unless it is skewed, content cannot tell a reading that starts a sector early: all is smooth. */
 static bool qualifies(const CpmReading *reading, int32_t best_score)
 {
-    if (reading->fit.starts_late && reading->match < MATCH_SIGNED)
+    const CpmMatch trusted = cpm_is_skewed(&reading->format) ? MATCH_EXACT : MATCH_SIGNED;
+    if (reading->fit.starts_late && reading->match < trusted)
         return reading->fit.score == best_score;
     return !reading->searched || reading->fit.score >= best_score - abs(best_score) / 5;
 }

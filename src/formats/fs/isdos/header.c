@@ -23,8 +23,11 @@ bool isdos_header_is_sound(Span header)
 {
     const uint32_t sector_blocks = span_u8(header, ISDOS_HEADER_SECTOR_BLOCKS);
     const uint32_t root = span_le16(header, ISDOS_HEADER_ROOT);
+    const uint32_t blocks = span_le16(header, ISDOS_HEADER_BLOCKS);
+    const bool root_follows_bitmap =
+        root >= ISDOS_BITMAP_START + divide_up(blocks, ISDOS_BLOCKS_PER_BITMAP);
     return (sector_blocks == 1 || sector_blocks == 2 || sector_blocks == 4) && is_marked(header) &&
-           root > ISDOS_BITMAP_START && root < span_le16(header, ISDOS_HEADER_BLOCKS);
+           root_follows_bitmap && root < blocks;
 }
 
 static Span label_of(Span header)

@@ -1,0 +1,59 @@
+/* What fuzzing found, each cut down to a few bytes of a sample. */
+#include "support/support.h"
+
+#include "repair/plan.h"
+
+static Buffer sample(Arena *arena, const char *name)
+{
+    Source source;
+    Error error;
+    assert_true(source_open(arena, arena_printf(arena, "samples/%s", name), &source, &error));
+    Buffer copy = {.arena = arena};
+    buffer_add(&copy, source.bytes);
+    return copy;
+}
+
+static const Image *examine(Buffer file)
+{
+    const Image *image = builder_examine(file.arena, buffer_span(&file), NULL);
+    assert_null(image->error);
+    return image;
+}
+
+/* The repair must pass its own guard, and leave nothing for a second one. */
+static const Plan *repair(Buffer file)
+{
+    const RepairOptions usual = {0};
+    const Plan *plan = plan_repair(file.arena, examine(file), &usual);
+    assert_null(plan->refusal);
+    const Image *copy = builder_examine(file.arena, draft_flatten(file.arena, plan->draft), NULL);
+    const Plan *second = plan_repair(file.arena, copy, &usual);
+    assert_null(second->refusal);
+    assert_int_equal(plan_count(second, STEP_PLANNED), 0);
+    return plan;
+}
+
+static void cpm_is_known_with_its_first_directory_sector_blank(void **state)
+{
+    const Buffer file = sample(*state, "cpm-ibm3740.img");
+    const Span diary = read_file(examine(file), "user3/DIARY.TXT");
+    memset(file.data + 2 * 26 * 128, 0xE5, 128);
+    assert_span_equal(read_file(examine(file), "user3/DIARY.TXT"), diary);
+}
+
+static void an_isdos_size_whose_bitmap_would_cover_the_root_is_put_right(void **state)
+{
+    const Buffer file = sample(*state, "isdos.isd");
+    file.data[19] = 0xFB;
+    assert_span_equal(draft_flatten(*state, repair(file)->draft),
+                      get_file(*state, "samples/isdos.isd"));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(cpm_is_known_with_its_first_directory_sector_blank),
+        TEST(an_isdos_size_whose_bitmap_would_cover_the_root_is_put_right),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
