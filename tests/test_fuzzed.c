@@ -49,11 +49,30 @@ static void an_isdos_size_whose_bitmap_would_cover_the_root_is_put_right(void **
                       get_file(*state, "samples/isdos.isd"));
 }
 
+static void an_isdos_slot_count_does_not_make_a_directory_of_file_data(void **state)
+{
+    const Buffer file = sample(*state, "isdos.isd");
+    const uint32_t files = examine(file)->surveys.items[0]->tally.live;
+    file.data[2 * 256 + 21] = 0xFE;
+    assert_int_equal(examine(file)->surveys.items[0]->tally.live, files);
+    assert_non_null(find_finding(examine(file), CODE_BAD_COUNT));
+    repair(file);
+}
+
+static void junk_past_the_end_of_a_fat_does_not_change_the_geometry(void **state)
+{
+    const Buffer file = sample(*state, "mdos3.md3.gz");
+    memcpy(file.data + 2112, (const uint8_t[32]){[7] = 2, [10] = 8, [28] = 4}, 32);
+    assert_int_equal(repair(file)->after->surveys.items[0]->volume->geometry.cylinders, 40);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(cpm_is_known_with_its_first_directory_sector_blank),
         TEST(an_isdos_size_whose_bitmap_would_cover_the_root_is_put_right),
+        TEST(an_isdos_slot_count_does_not_make_a_directory_of_file_data),
+        TEST(junk_past_the_end_of_a_fat_does_not_change_the_geometry),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -124,6 +124,26 @@ IsdosBody isdos_file_body(Arena *arena, const Volume *volume, Span raw)
     return body;
 }
 
+bool isdos_could_be_file(const Volume *volume, Span raw)
+{
+    const uint32_t length = isdos_is_directory(raw) ? 0 : span_le24(raw, ISDOS_LENGTH);
+    return raw.size == ISDOS_DESCRIPTOR_SIZE && isdos_name_is_plausible(raw) &&
+           span_le16(raw, ISDOS_BODY) < volume->unit_count &&
+           length / ISDOS_BLOCK_SIZE <= volume->unit_count;
+}
+
+/* The slot count may outrun the length, but a spoilt one must not take in the files that follow. */
+static uint32_t contiguous_directory_size(const Volume *volume, uint32_t first, Span inner)
+{
+    const uint32_t slots = MIN(span_u8(inner, ISDOS_SLOT_COUNT), ISDOS_SLOTS);
+    uint32_t blocks = (uint32_t)MAX(divide_up(span_le16(inner, ISDOS_LENGTH), ISDOS_BLOCK_SIZE), 1);
+    while (blocks * ISDOS_SLOTS_PER_BLOCK < slots &&
+           isdos_could_be_file(volume, span_sub(isdos_block(volume, first + blocks).data, 0,
+                                                ISDOS_DESCRIPTOR_SIZE)))
+        blocks++;
+    return blocks * ISDOS_BLOCK_SIZE;
+}
+
 IsdosBody isdos_directory_body(Arena *arena, const Volume *volume, uint32_t first)
 {
     enum {
@@ -133,8 +153,7 @@ IsdosBody isdos_directory_body(Arena *arena, const Volume *volume, uint32_t firs
     IsdosBody body = {.segment_block = NO_UNIT};
     uint32_t size = ISDOS_BLOCK_SIZE;
     if (span_u8(inner, ISDOS_STATUS) & ISDOS_CONTIGUOUS) {
-        const uint32_t slots = MIN(span_u8(inner, ISDOS_SLOT_COUNT), ISDOS_SLOTS);
-        size = MAX(span_le16(inner, ISDOS_LENGTH), MAX(slots, 1) * ISDOS_DESCRIPTOR_SIZE);
+        size = contiguous_directory_size(volume, first, inner);
     } else {
         const IsdosBody listed =
             read_segments(arena, volume, span_le16(inner, ISDOS_BODY), MOST_BLOCKS);

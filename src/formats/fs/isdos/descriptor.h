@@ -85,6 +85,7 @@ bool isdos_is_inner(Span block, uint32_t number);
 
 /* Whether it could be a name, by a test loose enough for every tool that writes them. */
 bool isdos_name_is_plausible(Span raw);
+bool isdos_could_be_file(const Volume *volume, Span raw);
 bool isdos_name_is_legal(Span raw);
 const char *isdos_name(Arena *arena, Span raw);
 const char *isdos_attributes(Arena *arena, Span raw);

@@ -154,14 +154,6 @@ static void add_entry(Tree *tree, const Folder *folder, uint32_t slot, Span stor
         fill_file(tree, entry, raw);
 }
 
-static bool could_be_file(const Volume *volume, Span raw)
-{
-    const uint32_t length = isdos_is_directory(raw) ? 0 : span_le24(raw, ISDOS_LENGTH);
-    return raw.size == ISDOS_DESCRIPTOR_SIZE && isdos_name_is_plausible(raw) &&
-           span_le16(raw, ISDOS_BODY) < volume->unit_count &&
-           length / ISDOS_BLOCK_SIZE <= volume->unit_count;
-}
-
 /* Packing or sorting a directory leaves copies of its entries past the count. */
 static bool is_stale_copy(const Volume *volume, size_t first_entry, Span raw)
 {
@@ -231,9 +223,9 @@ static void read_folder(Tree *tree, const Folder *folder, uint32_t slots)
             continue;
         if (slot < slots && isdos_exists(raw) && !folder->flags)
             add_entry(tree, folder, slot, raw, 0);
-        else if (slot < slots && could_be_file(volume, raw))
+        else if (slot < slots && isdos_could_be_file(volume, raw))
             add_entry(tree, folder, slot, raw, ENTRY_DELETED | folder->flags);
-        else if (could_be_file(volume, raw) && !is_stale_copy(volume, first_entry, raw))
+        else if (isdos_could_be_file(volume, raw) && !is_stale_copy(volume, first_entry, raw))
             add_entry(tree, folder, slot, raw, ENTRY_DELETED | ENTRY_UNORDERED | folder->flags);
     }
 }

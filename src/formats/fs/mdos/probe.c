@@ -95,7 +95,10 @@ static Geometry settle_geometry(const Volume *volume, Span boot, bool marked)
         return counted;
     const uint32_t held = sectors_held(volume, &counted);
     const bool fat_is_larger = total > mdos_geometry_total(&stated);
-    return total == held || (fat_is_larger && total < held) ? counted : stated;
+    /* Junk past the end of a FAT adds up to some geometry too, but seldom to a likely one. */
+    const bool is_likely = (counted.sides == stated.sides && counted.sectors == stated.sectors) ||
+                           oddness(volume, &counted) <= oddness(volume, &stated);
+    return total == held || (fat_is_larger && is_likely && total < held) ? counted : stated;
 }
 
 static void set_geometry(Volume *volume, Geometry geometry)
