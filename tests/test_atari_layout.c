@@ -249,7 +249,7 @@ static void a_rescued_chain_spares_deleted_entries(void **state)
                        .parent = NO_ENTRY,
                        .units = run_of(*state, 7, 1),
                        .size = 10,
-                       .bytes = &(uint32_t){10}};
+                       .spare_deleted = true};
     assert_true(atari_driver.put_file(disk->survey->volume, &found));
     atari_expect_bytes(disk, 361, 48, SPAN_LITERAL("\x42\x01\0\x07\0FOUND "));
     found.units = run_of(*state, 4, 1);

@@ -208,6 +208,15 @@ static void colour_is_for_terminals_that_want_it(void **state)
         '\033'));
 }
 
+static void an_orphan_gets_a_tape_header_from_its_content(void **state)
+{
+    const Run run = run_shell(*state,
+                              "out=%s; e5rescue recover samples/mdos-well-used.d40 '*Moon*' --as "
+                              "tap -o $out && tzxlist $out/orphans/*.tap",
+                              scratch_folder(*state));
+    assert_contains(run.out, "Program: \"0050-Moon-\"");
+}
+
 static void fsck_cpm_accepts_a_repaired_disk(void **state)
 {
     const char *folder = scratch_folder(*state);
@@ -235,6 +244,7 @@ int main(void)
         TEST(undo_checks_that_it_has_the_right_image),
         TEST(an_undo_file_of_format_1_opens),
         TEST(colour_is_for_terminals_that_want_it),
+        TEST(an_orphan_gets_a_tape_header_from_its_content),
         TEST(fsck_cpm_accepts_a_repaired_disk),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

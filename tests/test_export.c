@@ -92,7 +92,7 @@ static void some_files_have_no_such_form(void **state)
                      65558);
     expect_refusal(*state, big, mdos(ZX_SNAPSHOT, 0, 0), EXPORT_TAP, "--as sna");
     expect_refusal(*state, big, mdos(ZX_STREAM, 0, 0), EXPORT_TAP, "sequential");
-    expect_refusal(*state, big, mdos(ZX_NONE, 0, 0), EXPORT_TAP, "no Spectrum header");
+    expect_refusal(*state, big, mdos(ZX_NONE, 0, 0), EXPORT_TAP, "too many");
     expect_refusal(*state, big, atari, EXPORT_TAP, "only a Spectrum file");
     expect_refusal(*state, big, mdos(ZX_CODE, 0, 0), EXPORT_SNA, "not an MDOS snapshot");
     expect_refusal(*state, span_sub(big, 0, 20000), mdos(ZX_SNAPSHOT, 0, 0), EXPORT_SNA, "packed");

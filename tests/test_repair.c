@@ -156,6 +156,20 @@ static void a_cut_file_keeps_its_remainder_as_a_file(void **state)
     assert_true(holds_live(after, span_from(content, 500)));
 }
 
+static void a_new_entry_spares_the_names_of_deleted_files(void **state)
+{
+    for (Dos dos = DOS_MDOS; dos <= DOS_ATARI; dos++) {
+        Builder *builder = spoil_three_files(*state, dos);
+        assert_true(builder_erase(builder, "FIRST.B"));
+        spoil_link(builder, "SECOND.B", 3, 1000);
+        spoil_length(builder, "SECOND.B");
+        const Image *after =
+            repair_and_undo(*state, builder_bytes(builder), CODE_BAD_RANGE, &defaults);
+        assert_int_equal(after->surveys.items[0]->tally.live, 3);
+        assert_span_equal(read_file(after, "FIRST.B"), spoil_content(*state, dos, 0));
+    }
+}
+
 static void a_bad_sector_is_fenced_and_the_step_admits_the_loss(void **state)
 {
     for (Dos dos = 0; dos < DOS_COUNT; dos++) {
@@ -334,6 +348,7 @@ int main(void)
         TEST(a_junk_entry_is_cleared),
         TEST(where_the_owner_cannot_be_told_each_gets_a_copy),
         TEST(a_cut_file_keeps_its_remainder_as_a_file),
+        TEST(a_new_entry_spares_the_names_of_deleted_files),
         TEST(a_bad_sector_is_fenced_and_the_step_admits_the_loss),
         TEST(names_and_lost_sectors_wait_to_be_asked_for),
         TEST(what_a_boot_reads_is_not_freed),

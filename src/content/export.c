@@ -5,6 +5,15 @@
 #include "content/export_zx.h"
 #include "content/zx_basic.h"
 #include "content/zx_listing.h"
+#include "content/zx_screen.h"
+
+enum {
+    SCREEN_ADDRESS = 0x4000,
+    UNKNOWN_ADDRESS = 0x8000,
+    NO_AUTOSTART = 0x8000,
+    NUMBERS_CALLED_A = 0x8100,
+    CHARACTERS_CALLED_A = 0xC100,
+};
 
 typedef struct Form {
     const char *name, *suffix;
@@ -39,6 +48,37 @@ static Span zx_program(Span bytes, const ZxHeader *header)
     return span_sub(bytes, 0, header->kind == ZX_NONE && known * 4 >= bytes.size * 3 ? lines : 0);
 }
 
+/* An orphan has lost its header with its entry, so one is made up from its content. */
+static ZxHeader tape_header(Span bytes, const ContentHint *hint)
+{
+    if (hint->zx.kind != ZX_NONE)
+        return hint->zx;
+    const size_t lines = zx_program(bytes, &hint->zx).size;
+    const ZxKind array = zx_array_kind(bytes);
+    ZxHeader header = {.kind = ZX_CODE,
+                       .parameter1 =
+                           bytes.size == ZX_SCREEN_SIZE ? SCREEN_ADDRESS : UNKNOWN_ADDRESS,
+                       .parameter2 = UNKNOWN_ADDRESS};
+    if (lines)
+        header = (ZxHeader){
+            .kind = ZX_PROGRAM, .parameter1 = NO_AUTOSTART, .parameter2 = (uint16_t)lines};
+    else if (array != ZX_NONE)
+        header =
+            (ZxHeader){.kind = array,
+                       .parameter1 = array == ZX_NUMBERS ? NUMBERS_CALLED_A : CHARACTERS_CALLED_A};
+    const char *name = hint->name ? hint->name : "";
+    memset(header.name, ' ', sizeof header.name);
+    for (size_t i = 0; i < MIN(strcspn(name, "."), sizeof header.name); i++)
+        header.name[i] = (uint8_t)name[i];
+    return header;
+}
+
+static bool to_tape(Buffer *out, Span bytes, const ContentHint *hint, Error *error)
+{
+    const ZxHeader header = tape_header(bytes, hint);
+    return export_tap(out, bytes, &header, error);
+}
+
 static bool to_text(Buffer *out, Span bytes, const ContentHint *hint, Error *error)
 {
     AtariBasic atari;
@@ -64,8 +104,10 @@ bool export_file(Arena *arena, Span bytes, const ContentHint *hint, ExportForm f
         done = to_text(&converted, bytes, hint, error);
     else if (form != EXPORT_RAW && hint->platform != PLATFORM_SPECTRUM)
         done = FAIL(error, "only a Spectrum file has a %s form", forms[form].suffix);
-    else if (form != EXPORT_RAW)
-        done = (form == EXPORT_TAP ? export_tap : export_sna)(&converted, bytes, &hint->zx, error);
+    else if (form == EXPORT_TAP)
+        done = to_tape(&converted, bytes, hint, error);
+    else if (form == EXPORT_SNA)
+        done = export_sna(&converted, bytes, &hint->zx, error);
     *out = (Exported){form == EXPORT_RAW ? bytes : buffer_span(&converted), forms[form].suffix};
     return done;
 }

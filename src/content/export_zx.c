@@ -42,8 +42,6 @@ static void add_header(Buffer *out, const ZxHeader *header, uint32_t length)
 
 bool export_tap(Buffer *out, Span bytes, const ZxHeader *header, Error *error)
 {
-    if (header->kind == ZX_NONE)
-        return FAIL(error, "it has no Spectrum header, so it has no tape form");
     if (header->kind == ZX_SNAPSHOT)
         return FAIL(error, "a snapshot has no tape form; try --as sna");
     if (header->kind == ZX_STREAM)

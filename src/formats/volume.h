@@ -104,6 +104,7 @@ typedef struct Placement {
     const char *name;   /* "STEM.TYPE" in ASCII, which the driver cuts to fit; NULL keeps it */
     uint32_t parent;    /* of a new entry */
     bool directory;     /* of a new entry; the driver lays it out empty */
+    bool spare_deleted; /* a new entry takes a deleted file's slot only if there is no other */
     UnitList units;
     uint32_t index_unit; /* a spare unit, in case the list needs one; or NO_UNIT */
     uint32_t size;

@@ -136,6 +136,7 @@ static void fence_with_file(Planner *planner, Step *step, UnitList units)
     const Volume *volume = planner->survey->volume;
     const Placement holder = {.name = planner_fresh_name(planner, "BLOCKS.BAD"),
                               .parent = NO_ENTRY,
+                              .spare_deleted = true,
                               .units = units,
                               .index_unit = NO_UNIT,
                               .size = (uint32_t)units.count * volume->payload};

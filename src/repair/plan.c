@@ -65,6 +65,17 @@ static void survey_draft(Planner *planner, Arena *arena, const Volume *probed)
                 rewrite_reserve(planner, &files->items[i]);
 }
 
+static const char *why_left(const Planner *planner, const Finding *finding)
+{
+    const Survey *survey = planner->survey;
+    const bool has_no_place = survey->volume->disk->tracks && !finding->path &&
+                              finding->unit < survey->volume->unit_count &&
+                              !sector_is_sound(survey->units[finding->unit].state);
+    return has_no_place ? "this image records the sector as unreadable; `convert` it to a raw "
+                          "image, and repair that"
+                        : "the disk holds nothing from which to mend this";
+}
+
 /* So that the plan accounts for every error, those too that no phase could take up. */
 static void list_leftovers(Planner *planner, const FindingList *findings, size_t first_step)
 {
@@ -83,7 +94,7 @@ static void list_leftovers(Planner *planner, const FindingList *findings, size_t
         Step *step = planner_begin(planner, code, finding->path,
                                    arena_printf(planner->arena, "left %zu", i), finding->message);
         if (step)
-            planner_give_up(planner, step, "the disk holds nothing from which to mend this");
+            planner_give_up(planner, step, "%s", why_left(planner, finding));
     }
 }
 

@@ -199,6 +199,7 @@ Rewrite rewrite_file(Planner *planner, const File *file, const char *name, bool 
                                 .name = name,
                                 .parent = NO_ENTRY,
                                 .directory = file->directory,
+                                .spare_deleted = true,
                                 .size = (uint32_t)job.content.size};
     const size_t mark = draft_patches(planner->plan->draft)->count;
     if (place_where_it_is(&job))

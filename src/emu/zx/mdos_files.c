@@ -1,6 +1,7 @@
 /* MDOS's way through a disk: its drive records, FAT and directory, kept in its own RAM. */
 #include "emu/zx/basic.h"
 #include "emu/zx/didaktik.h"
+#include "formats/fs/mdos/fat_entry.h"
 
 enum {
     BOOT_DRIVE_RECORD = 176,
@@ -11,11 +12,6 @@ enum {
 
     LATCH_DRIVE_A = 0x05,
     LATCH_DRIVE_B = 0x0A,
-
-    FAT_ENTRIES_A_SECTOR = 341,
-    FAT_LAST = 0x800,
-    FAT_EMPTY = 0xC00,
-    FAT_TAIL = 0xE00,
 };
 
 void mdos_raise(Replay *replay, uint8_t error)
@@ -112,7 +108,7 @@ bool mdos_mount(Replay *replay)
 bool mdos_read_fat(Replay *replay, uint16_t sector, uint16_t *value)
 {
     Cpu *cpu = &replay->cpu;
-    const uint32_t holder = MDOS_FAT_START + sector / FAT_ENTRIES_A_SECTOR;
+    const uint32_t holder = MDOS_FAT_START + sector / FAT_ENTRIES_PER_SECTOR;
     if (sector >= MDOS_MAX_SECTORS) {
         mdos_raise(replay, MDOS_BAD_FAT);
         return false;
@@ -121,10 +117,9 @@ bool mdos_read_fat(Replay *replay, uint16_t sector, uint16_t *value)
         !read_into(replay, holder, MDOS_FATBUF, MDOS_SECTOR_SIZE))
         return false;
     cpu_poke(cpu, MDOS_FATEL, holder);
-    const uint32_t index = sector % FAT_ENTRIES_A_SECTOR;
-    const uint8_t first = cpu_peek(cpu, MDOS_FATBUF + index * 3 / 2);
-    const uint8_t second = cpu_peek(cpu, MDOS_FATBUF + index * 3 / 2 + 1);
-    *value = (uint16_t)(index % 2 ? (first & 0x0F) << 8 | second : second >> 4 << 8 | first);
+    uint8_t table[MDOS_SECTOR_SIZE];
+    cpu_peek_bytes(cpu, MDOS_FATBUF, table, sizeof table);
+    *value = (uint16_t)mdos_fat_decode(SPAN_OF(table), sector % FAT_ENTRIES_PER_SECTOR);
     return true;
 }
 
@@ -181,7 +176,7 @@ bool mdos_load(Replay *replay, uint16_t address)
 {
     const Cpu *cpu = &replay->cpu;
     uint16_t sector = cpu_peek16(cpu, cpu_peek16(cpu, MDOS_ENTADR) + MDOS_ENTRY_FIRST);
-    for (uint32_t at = 0; sector < FAT_LAST; at += MDOS_SECTOR_SIZE) {
+    for (uint32_t at = 0; sector < FAT_NO_LINK; at += MDOS_SECTOR_SIZE) {
         uint16_t next;
         if (at >= CPU_ADDRESSES) {
             watch_end(replay, OUTCOME_CRASHED, "loads a file that is longer than memory");
@@ -189,8 +184,8 @@ bool mdos_load(Replay *replay, uint16_t address)
         }
         if (!mdos_follow_fat(replay, sector, &next))
             return false;
-        const size_t size = next > FAT_TAIL ? next - FAT_TAIL : MDOS_SECTOR_SIZE;
-        if (next != FAT_EMPTY && !read_into(replay, sector, (uint16_t)(address + at), size))
+        const size_t size = next > FAT_END ? next - FAT_END : MDOS_SECTOR_SIZE;
+        if (next != FAT_EMPTY_FILE && !read_into(replay, sector, (uint16_t)(address + at), size))
             return false;
         sector = next;
     }

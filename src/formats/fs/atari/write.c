@@ -44,14 +44,13 @@ static bool find_vacant(const Volume *volume, uint32_t directory, bool empty_onl
 }
 
 /*
- * A new file takes the first vacant slot, as the DOS would choose. One that was found on the disk,
- * and so comes with its byte counts, spares the entries of deleted files; it goes back to the slot
- * whose number its sectors carry if it can, so that they need no change.
+ * A new file takes the first vacant slot, as the DOS would choose. One that spares deleted files
+ * goes back to the slot whose number its sectors carry if it can, so that they need no change.
  */
 static bool find_slot(const Volume *volume, uint32_t directory, const Placement *placement,
                       Slot *slot)
 {
-    if (!placement->bytes)
+    if (!placement->spare_deleted)
         return find_vacant(volume, directory, false, slot);
     const uint32_t tag = trailer_read_unowned(volume, placement->units.items[0]).tag;
     if (tag != UNKNOWN) {

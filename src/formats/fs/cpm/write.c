@@ -16,7 +16,7 @@ typedef struct Writer {
     CpmDirectory directory; /* as it is now; kept up to date */
     bool *owned;            /* for each slot, whether it is this file's */
     CpmSlot model;          /* the status and the name that its slots should have */
-    bool is_new;
+    bool takes_first_slot;  /* as the BDOS does, even a deleted file's */
 } Writer;
 
 static Writer start_writer(const Volume *volume)
@@ -121,7 +121,7 @@ static uint32_t find_free_slot(const Writer *writer)
     for (uint32_t i = 0; i < count; i++) {
         if (writer->owned[i] || writer->directory.slots[i].status != CPM_STATUS_FREE)
             continue;
-        if (writer->is_new || writer->directory.kinds[i] == SLOT_FREE)
+        if (writer->takes_first_slot || writer->directory.kinds[i] == SLOT_FREE)
             return i;
         found = MIN(found, i);
     }
@@ -257,7 +257,7 @@ static uint32_t count_slots(const Writer *writer, const Placement *placement)
 static bool write_file(Writer *writer, const Placement *placement)
 {
     const Entry *entry = placement->entry;
-    writer->is_new = !entry;
+    writer->takes_first_slot = !entry && !placement->spare_deleted;
     if (placement->directory || placement->size > MAX_EXTENTS * CPM_EXTENT_BYTES ||
         (entry ? !claim_slots(writer, entry) : !placement->name))
         return false;

@@ -133,11 +133,14 @@ static bool grow(const Volume *volume, uint32_t directory)
     return volume_write(volume, directory, 0, SPAN_OF(raw));
 }
 
-static bool find_free_slot(const Volume *volume, uint32_t directory, Place *place)
+static bool find_free_slot(const Volume *volume, uint32_t directory, bool spare_deleted,
+                           Place *place)
 {
     *place = (Place){blocks_of(volume, directory), 1};
-    while (place->slot < slots_in_use(volume, place->directory) &&
-           isdos_exists(isdos_slot(volume, place->directory, place->slot)))
+    const uint32_t in_use = slots_in_use(volume, place->directory);
+    if (spare_deleted && in_use < ISDOS_SLOTS)
+        place->slot = MAX(in_use, 1);
+    while (place->slot < in_use && isdos_exists(isdos_slot(volume, place->directory, place->slot)))
         place->slot++;
     if (place->slot >= ISDOS_SLOTS)
         return false;
@@ -309,7 +312,8 @@ bool isdos_put_file(const Volume *volume, const Placement *placement)
         : entry       ? keep_directory(volume, placement, raw)
                 : make_directory(volume, placement->units, placement->index_unit, directory, raw);
     Place place = {blocks_of(volume, directory), entry ? entry->slot : 0};
-    return filled && (entry || find_free_slot(volume, directory, &place)) &&
+    return filled &&
+           (entry || find_free_slot(volume, directory, placement->spare_deleted, &place)) &&
            store(volume, place, raw);
 }
 

@@ -1,28 +1,13 @@
 /* The FAT: 12 bits for each sector. Each of its five sectors stands alone, with 341 entries. */
 #include "base/text.h"
+#include "formats/fs/mdos/fat_entry.h"
 #include "formats/fs/mdos/mdos.h"
 
 enum {
-    ENTRIES_PER_SECTOR = 341,
     RESERVED_BYTE = 0xDD,
     SYSTEM_MARK_SIZE = MDOS_DATA_START * 3 / 2,
     SPARE_NIBBLE = 0x0D,
-
-    FAT_FREE = 0x000,
-    FAT_NO_LINK = 0x800, /* and all above it */
-    FAT_EMPTY_FILE = 0xC00,
-    FAT_RESERVED = 0xDDD,
-    FAT_BAD = 0xDFF,
-    FAT_END = 0xE00, /* plus the length modulo 512 */
 };
-
-/* Unlike FAT12, both entries of a pair keep their high nibble in the middle byte. */
-static uint32_t decode(Span table, uint32_t index)
-{
-    const uint32_t first = span_u8(table, index * 3 / 2);
-    const uint32_t second = span_u8(table, index * 3 / 2 + 1);
-    return index % 2 ? (first & 0x0F) << 8 | second : second >> 4 << 8 | first;
-}
 
 static void encode(uint8_t *table, uint32_t index, uint32_t value)
 {
@@ -38,7 +23,7 @@ static void encode(uint8_t *table, uint32_t index, uint32_t value)
 
 static uint32_t table_of(uint32_t sector)
 {
-    return MDOS_FAT_START + sector / ENTRIES_PER_SECTOR;
+    return MDOS_FAT_START + sector / FAT_ENTRIES_PER_SECTOR;
 }
 
 /* UNKNOWN if that part of the FAT is missing. */
@@ -47,15 +32,15 @@ static uint32_t fat_get(const Volume *volume, uint32_t sector)
     if (sector >= MDOS_MAX_SECTORS)
         return UNKNOWN;
     const Span table = mdos_sector(volume, table_of(sector)).data;
-    const uint32_t index = sector % ENTRIES_PER_SECTOR;
-    return span_has(table, index * 3 / 2, 2) ? decode(table, index) : UNKNOWN;
+    const uint32_t index = sector % FAT_ENTRIES_PER_SECTOR;
+    return span_has(table, index * 3 / 2, 2) ? mdos_fat_decode(table, index) : UNKNOWN;
 }
 
 static bool fat_set(const Volume *volume, uint32_t sector, uint32_t value)
 {
     uint8_t table[MDOS_SECTOR_SIZE];
     volume_read(volume, table_of(sector), table);
-    encode(table, sector % ENTRIES_PER_SECTOR, value);
+    encode(table, sector % FAT_ENTRIES_PER_SECTOR, value);
     return volume_write(volume, table_of(sector), 0, SPAN_OF(table));
 }
 
@@ -90,12 +75,12 @@ static bool is_ruined(const Volume *volume, uint32_t number)
     if (span_is_all(table, span_u8(table, 0)))
         return true;
     uint32_t nonsense = 0;
-    for (uint32_t i = 0; i < ENTRIES_PER_SECTOR; i++) {
-        const uint32_t value = decode(table, i);
+    for (uint32_t i = 0; i < FAT_ENTRIES_PER_SECTOR; i++) {
+        const uint32_t value = mdos_fat_decode(table, i);
         nonsense += value != FAT_FREE && value != FAT_RESERVED && value != FAT_BAD &&
                     !is_in_chain(volume, value);
     }
-    return nonsense > ENTRIES_PER_SECTOR / 8;
+    return nonsense > FAT_ENTRIES_PER_SECTOR / 8;
 }
 
 bool mdos_fat_has_chains(const Volume *volume, uint32_t from)
@@ -105,7 +90,7 @@ bool mdos_fat_has_chains(const Volume *volume, uint32_t from)
             continue;
         if (!is_ruined(volume, table_of(sector)))
             return true;
-        sector += ENTRIES_PER_SECTOR - 1 - sector % ENTRIES_PER_SECTOR;
+        sector += FAT_ENTRIES_PER_SECTOR - 1 - sector % FAT_ENTRIES_PER_SECTOR;
     }
     return false;
 }
@@ -117,9 +102,9 @@ static void fix_entries(Volume *volume, Fix *fix, uint32_t from, uint32_t to, ui
     for (uint32_t number = table_of(from); number <= table_of(to - 1); number++) {
         uint8_t table[MDOS_SECTOR_SIZE];
         volume_read(volume, number, table);
-        for (uint32_t i = 0; i < ENTRIES_PER_SECTOR; i++) {
-            const uint32_t sector = (number - MDOS_FAT_START) * ENTRIES_PER_SECTOR + i;
-            if (sector >= from && sector < to && decode(SPAN_OF(table), i) == old)
+        for (uint32_t i = 0; i < FAT_ENTRIES_PER_SECTOR; i++) {
+            const uint32_t sector = (number - MDOS_FAT_START) * FAT_ENTRIES_PER_SECTOR + i;
+            if (sector >= from && sector < to && mdos_fat_decode(SPAN_OF(table), i) == old)
                 encode(table, i, value);
         }
         volume_fix_write(volume, fix, number, 0, SPAN_OF(table));
@@ -230,9 +215,9 @@ bool mdos_set_allocation(const Volume *volume, uint32_t sector, Allocation alloc
 
 bool mdos_blank_map(const Volume *volume)
 {
-    for (uint32_t first = 0; first < MDOS_MAX_SECTORS; first += ENTRIES_PER_SECTOR) {
+    for (uint32_t first = 0; first < MDOS_MAX_SECTORS; first += FAT_ENTRIES_PER_SECTOR) {
         uint8_t table[MDOS_SECTOR_SIZE] = {[MDOS_SECTOR_SIZE - 1] = SPARE_NIBBLE};
-        for (uint32_t i = 0; i < ENTRIES_PER_SECTOR; i++)
+        for (uint32_t i = 0; i < FAT_ENTRIES_PER_SECTOR; i++)
             encode(table, i, mdos_is_data(volume, first + i) ? FAT_FREE : FAT_RESERVED);
         if (!volume_write(volume, table_of(first), 0, SPAN_OF(table)))
             return false;
@@ -259,9 +244,9 @@ static const char *value_text(Arena *arena, uint32_t value)
 void mdos_describe_fat(const Volume *volume, uint32_t sector, Arena *arena, FieldList *fields)
 {
     const Span table = mdos_sector(volume, sector).data;
-    const uint32_t first = (sector - MDOS_FAT_START) * ENTRIES_PER_SECTOR;
-    for (uint32_t i = 0; i < ENTRIES_PER_SECTOR && span_has(table, i * 3 / 2, 2); i++) {
-        const uint32_t value = decode(table, i);
+    const uint32_t first = (sector - MDOS_FAT_START) * FAT_ENTRIES_PER_SECTOR;
+    for (uint32_t i = 0; i < FAT_ENTRIES_PER_SECTOR && span_has(table, i * 3 / 2, 2); i++) {
+        const uint32_t value = mdos_fat_decode(table, i);
         Field *field =
             field_add(arena, fields, i * 3 / 2, 2, arena_printf(arena, "sector %u", first + i),
                       "%s", value_text(arena, value));

@@ -17,14 +17,19 @@ static bool write_slot(const Volume *volume, uint32_t slot, Span bytes)
     return volume_write(volume, mdos_slot_sector(slot), mdos_slot_offset(slot), bytes);
 }
 
-static uint32_t first_free_slot(const Volume *volume)
+static uint32_t first_free_slot(const Volume *volume, bool spare_deleted)
 {
+    uint32_t found = UNKNOWN;
     for (uint32_t slot = 0; slot < MDOS_SLOTS; slot++) {
         const Stretch sector = mdos_sector(volume, mdos_slot_sector(slot));
-        if (sector_is_sound(sector.state) && mdos_entry_is_free(mdos_slot(volume, slot)))
+        const Span raw = mdos_slot(volume, slot);
+        if (!sector_is_sound(sector.state) || !mdos_entry_is_free(raw))
+            continue;
+        if (!spare_deleted || volume_role(volume, span_le16(raw, MDOS_ENTRY_FIRST)) != UNIT_DATA)
             return slot;
+        found = MIN(found, slot);
     }
-    return UNKNOWN;
+    return found;
 }
 
 /* The FAT can only say how full the last sector is. */
@@ -82,7 +87,7 @@ bool mdos_put_file(const Volume *volume, const Placement *placement)
     const Entry *entry = placement->entry;
     if (!entry && (placement->directory || !placement->name))
         return false;
-    const uint32_t slot = entry ? entry->slot : first_free_slot(volume);
+    const uint32_t slot = entry ? entry->slot : first_free_slot(volume, placement->spare_deleted);
     if (slot >= MDOS_SLOTS || !can_be_chained(placement))
         return false;
 
