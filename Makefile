@@ -4,6 +4,7 @@ BUILD    ?= build
 CFLAGS   ?= -O2 -g
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 JOBS     := $(shell nproc)
+PARALLEL  = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
 
 PACKAGES := ncursesw sqlite3 libmagic libarchive nettle zlib jansson expat libpng
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 -Wvla \
@@ -26,11 +27,13 @@ BENCHES  := $(call programs,bench/*.c)
 MAGIC    := $(patsubst db/%.magic,$(BUILD)/db/%.mgc,$(wildcard db/*.magic))
 ASSETS   := $(sort $(shell find db src -type f ! -name '*.[ch]' ! -name '*.magic' ! -name '*.md'))
 
-.PHONY: all help setup demo test run-tests samples bench format lint clean have-packages
+.PHONY: all everything help demo test run-tests samples picture bench format lint clean have-packages
 .SECONDARY:
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/e5rescue ## build the program
+
+everything: all $(MAKERS) $(BENCHES) $(BUILD)/manual $(call objects,tests)
 
 help: ## list these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 12
@@ -71,12 +74,12 @@ $(MAKERS) $(BENCHES): %: %.o $(BUILDER) $(CORE)
 
 demo: ## install missing packages, build, then rescue a sample disk
 	@tools/packages.sh install build
-	@$(MAKE) -s -j$(JOBS) all
+	@$(MAKE) -s $(PARALLEL) all
 	@tools/demo.sh $(BUILD)
 
 test: ## install missing packages, then run the tests under ASan and UBSan (ONLY=name picks some)
 	@tools/packages.sh install build test
-	@$(MAKE) -s -j$(JOBS) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE)' run-tests
+	@$(MAKE) -s $(PARALLEL) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE)' run-tests
 
 CHOSEN_TESTS := $(if $(ONLY),$(foreach name,$(ONLY),$(filter $(BUILD)/tests/test_$(name)%,$(TESTS))),$(TESTS))
 
@@ -85,6 +88,9 @@ run-tests: $(BUILD)/e5rescue $(CHOSEN_TESTS)
 
 samples: $(MAKERS) ## rebuild the disks in samples/
 	@for maker in $^; do $$maker samples || exit; done
+
+picture: all ## photograph the TUI for the README
+	tools/screenshot.py $(BUILD)/e5rescue samples/mdos-damaged.d40 80x20 j '3 m' > docs/tui.svg
 
 bench: all $(BENCHES) ## measure speed and memory (ONLY=name picks one)
 	@tools/packages.sh install bench
