@@ -66,7 +66,7 @@ static void what_is_no_image_is_named_with_the_cause(void **state)
                         "unreadable\n");
 }
 
-static void json_has_the_shape_of_the_contract(void **state)
+static void json_has_the_documented_shape(void **state)
 {
     const char *folder = workshop(*state);
     assert_string_equal(
@@ -235,7 +235,7 @@ int main(void)
         TEST(exit_statuses_follow_fsck),
         TEST(mistakes_get_a_suggestion),
         TEST(what_is_no_image_is_named_with_the_cause),
-        TEST(json_has_the_shape_of_the_contract),
+        TEST(json_has_the_documented_shape),
         TEST(a_hostile_name_stays_in_the_folder_and_off_the_terminal),
         TEST(extraction_replaces_nothing_unasked_and_follows_no_link),
         TEST(repair_never_writes_over_its_input),

@@ -82,9 +82,6 @@ static void zx_lines_must_end_where_the_header_says(void **state)
 {
     /* 10 CLS, 20 STOP, then the variable a. */
     const Span bytes = SPAN_LITERAL("\0\x0A\2\0\xFB\r\0\x14\2\0\xE2\r\x61\0\0\1\0\0");
-    assert_true(zx_basic_ends_at(bytes, 12));
-    assert_false(zx_basic_ends_at(bytes, 11));
-    assert_false(zx_basic_ends_at(bytes, 0));
     assert_int_equal(support(*state, bytes, zx(ZX_PROGRAM, 10, 12)), SUPPORT_STRONG);
     assert_int_equal(support(*state, span_sub(bytes, 0, 15), zx(ZX_PROGRAM, 10, 12)),
                      SUPPORT_PLAUSIBLE);

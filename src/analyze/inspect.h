@@ -26,9 +26,6 @@ uint32_t inspect_unit_count(const Survey *survey);
 /* The one thing most worth knowing about it. */
 UnitKind inspect_kind(const Survey *survey, uint32_t unit);
 
-/* The file whose bytes it holds, live or not; or NO_FILE. */
-uint32_t inspect_holder(const Survey *survey, uint32_t unit);
-
 /* Where its link, or its file's list, goes next; or NO_UNIT. May be off the disk. */
 uint32_t inspect_next(const Survey *survey, uint32_t unit);
 

@@ -176,3 +176,9 @@ bool file_has_bytes(const File *file)
         return false;
     return file->state == FILE_LIVE || file->confidence != CONFIDENCE_UNGRADED;
 }
+
+uint32_t survey_holder(const Survey *survey, uint32_t unit)
+{
+    const Unit *known = &survey->units[unit];
+    return known->owner != NO_FILE ? known->owner : known->remnant;
+}

@@ -141,3 +141,6 @@ typedef struct FileFilter {
     bool (*wanted)(void *context, const Survey *survey, const File *file);
     void *context;
 } FileFilter;
+
+/* The file whose bytes a unit holds, live or not; or NO_FILE. */
+uint32_t survey_holder(const Survey *survey, uint32_t unit);

@@ -28,6 +28,7 @@ Digest hasher_finish(Hasher *hasher);
 
 enum {
     CRC16_START = 0xFFFF,
+    CRC16_AFTER_SYNC = 0xCDB4, /* the three A1 bytes that open an MFM field */
 };
 
 /* The floppy controllers' CRC: polynomial 0x1021, high bit first. */

@@ -1,6 +1,8 @@
 #include "base/text.h"
 
+#include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "base/buffer.h"
 
@@ -82,4 +84,19 @@ const char *text_base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
+}
+
+int text_hex_pair(const char *text)
+{
+    if (!isxdigit((unsigned char)text[0]) || !isxdigit((unsigned char)text[1]))
+        return -1;
+    return (int)strtol((const char[]){text[0], text[1], '\0'}, NULL, 16);
+}
+
+const char *text_hex(Arena *arena, Span bytes)
+{
+    Buffer text = {.arena = arena};
+    for (size_t i = 0; i < bytes.size; i++)
+        buffer_printf(&text, "%02x", bytes.data[i]);
+    return buffer_string(&text);
 }

@@ -18,3 +18,9 @@ NEVER_NULL const char *text_shell_word(Arena *arena, const char *text);
 
 /* What follows the last slash. */
 NEVER_NULL const char *text_base_name(const char *path);
+
+/* The byte that two hexadecimal digits at the start of the text stand for, or -1. */
+int text_hex_pair(const char *text);
+
+/* Two lower-case digits for each byte. */
+NEVER_NULL const char *text_hex(Arena *arena, Span bytes);

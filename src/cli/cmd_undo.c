@@ -10,7 +10,7 @@ static int run(Call *call)
     if (!path)
         return call_usage_error(call, "name the file to write with -o OLD");
     if (!undo_path)
-        undo_path = arena_printf(call->arena, "%s.undo", repaired);
+        undo_path = repair_undo_path(call->arena, repaired);
     Digest sha256;
     Error error;
     if (!repair_undo(call->arena, repaired, undo_path, path, call_has(call, "force"), &sha256,

@@ -1,6 +1,5 @@
 #include "base/text.h"
 #include "cli/commands.h"
-#include "cli/sweep.h"
 #include "ops/verify.h"
 
 enum {
@@ -155,7 +154,6 @@ static int run(Call *call)
                      .progress = call_progress(call),
                      .deliver = show,
                      .context = call};
-    sweep_keep_heap();
     Error error;
     if (!run_verify(call, &verify, &error))
         return call_fail(call, "%s", error.text);

@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -6,6 +7,11 @@
 #include "cli/arguments.h"
 #include "cli/commands.h"
 #include "cli/help.h"
+
+enum {
+    LARGEST_ON_HEAP = 4 << 20,
+    SPARE_HEAP = 16 << 20,
+};
 
 typedef struct Program {
     Call call;
@@ -109,11 +115,24 @@ static void run_program(void *context)
     call_clear_progress(call);
 }
 
+/*
+ * Has malloc keep what one image frees for the next. Left to itself it hands the pages back to the
+ * system each time, and faulting them in again costs more than checking a disk does.
+ */
+static void keep_heap(void)
+{
+#ifdef M_TRIM_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, LARGEST_ON_HEAP);
+    mallopt(M_TRIM_THRESHOLD, SPARE_HEAP);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     /* So that a closed pipe or a size limit is an error that we can explain and clean up after. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    keep_heap();
     Program program = {
         .call = {.arena = arena_new(), .out = page_on(stdout), .err = page_on(stderr)},
         .count = MAX(argc - 1, 0),

@@ -1,15 +1,9 @@
 #include "cli/sweep.h"
 
-#include <malloc.h>
 #include <signal.h>
 
 #include "base/text.h"
 #include "report/archive/report.h"
-
-enum {
-    LARGEST_ON_HEAP = 4 << 20,
-    SPARE_HEAP = 16 << 20,
-};
 
 static atomic_bool interrupted;
 static volatile sig_atomic_t caught;
@@ -28,14 +22,6 @@ static void catch_signal(int number)
     struct sigaction old;
     if (sigaction(number, NULL, &old) == 0 && old.sa_handler != SIG_IGN)
         sigaction(number, &action, NULL);
-}
-
-void sweep_keep_heap(void)
-{
-#ifdef M_TRIM_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, LARGEST_ON_HEAP);
-    mallopt(M_TRIM_THRESHOLD, SPARE_HEAP);
-#endif
 }
 
 static int record_scan(Call *call, Arena *arena, const char *path, Scan *scan)
@@ -59,7 +45,6 @@ static int record_scan(Call *call, Arena *arena, const char *path, Scan *scan)
 
 int sweep_run(Call *call, Scan *scan)
 {
-    sweep_keep_heap();
     scan->paths = call->operands;
     scan->examine = call->examine;
     scan->examine.depth = DEPTH_FINDINGS;

@@ -12,9 +12,3 @@ int sweep_run(Call *call, Scan *scan);
 
 /* "12 images: 10 clean, 2 damaged; 3 other files skipped". */
 void sweep_print_totals(const Call *call, const ScanTotals *totals);
-
-/*
- * Has malloc keep what one image frees for the next. Left to itself it hands the pages back to the
- * system each time, and faulting them in again costs more than checking a disk does.
- */
-void sweep_keep_heap(void);

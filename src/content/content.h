@@ -4,6 +4,15 @@
 #include "base/arena.h"
 #include "base/span.h"
 
+enum {
+    CPM_RECORD = 128,
+    CPM_END_OF_TEXT = 0x1A,
+    CPM_FILLER = 0xE5,
+
+    SNAPSHOT_ADDRESS = 0x3F80, /* an MDOS snapshot is memory from here up */
+    ROM_VECTOR_PAGE = 0x3F,    /* a Spectrum program that changes I does so for interrupt mode 2 */
+};
+
 typedef enum Platform {
     PLATFORM_SPECTRUM,
     PLATFORM_ATARI,

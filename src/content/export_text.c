@@ -6,7 +6,6 @@ enum {
     HIGH_BIT = 0x80,
     END_OF_TEXT = 0x03,
     CPM_END = 0x1A,
-    CPM_RECORD = 128,
     Z80_JUMP = 0xC3, /* over a banner, which a program may end with ^Z for TYPE's sake */
     ATASCII_TAB = 0x7F,
     WORDSTAR_HARD_SPACE = 0x0F,

@@ -15,7 +15,6 @@ enum {
     SNAPSHOT_SIZE = SNAPSHOT_RAM + 48 * 1024,
     SNAPSHOT_BORDER = SNAPSHOT_RAM + 0x5C48 - 0x4000, /* the system variable BORDCR */
     INTERRUPTS_ON = 0x04,
-    ROM_VECTOR_PAGE = 0x3F, /* a program that changes I does so for interrupt mode 2 */
 };
 
 static void add_block(Buffer *out, uint8_t flag, Span payload)

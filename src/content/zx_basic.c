@@ -1,7 +1,6 @@
 #include "content/zx_basic.h"
 
 enum {
-    NUMBER_SIZE = 5,
     LOOP_SIZE = 18, /* value, limit, step, line and statement */
     LETTER_BITS = 5,
     LAST_LETTER = 26,
@@ -39,11 +38,6 @@ size_t zx_basic_lines_size(Span program)
     return offset;
 }
 
-bool zx_basic_ends_at(Span bytes, size_t length)
-{
-    return length > 0 && zx_basic_lines_size(span_sub(bytes, 0, length)) == length;
-}
-
 /* 0 if the byte is no variable's name. */
 static unsigned variable_kind(uint8_t name)
 {
@@ -57,7 +51,7 @@ static size_t variable_size(Span rest)
     size_t last = 1;
     switch (variable_kind(span_u8(rest, 0))) {
     case VARIABLE_NUMBER:
-        return 1 + NUMBER_SIZE;
+        return 1 + ZX_NUMBER_SIZE;
     case VARIABLE_LOOP:
         return 1 + LOOP_SIZE;
     case VARIABLE_STRING:
@@ -67,7 +61,7 @@ static size_t variable_size(Span rest)
     case VARIABLE_LONG_NAME:
         while (last < rest.size && !(rest.data[last] & LAST_CHARACTER))
             last++;
-        return last + 1 + NUMBER_SIZE;
+        return last + 1 + ZX_NUMBER_SIZE;
     default:
         return 0;
     }
@@ -95,7 +89,7 @@ ZxKind zx_array_kind_from_head(Span head, size_t size)
         elements *= span_le16(head, 1 + 2 * i);
     if (elements == size - start)
         return ZX_CHARACTERS;
-    return elements * NUMBER_SIZE == size - start ? ZX_NUMBERS : ZX_NONE;
+    return elements * ZX_NUMBER_SIZE == size - start ? ZX_NUMBERS : ZX_NONE;
 }
 
 ZxKind zx_array_kind(Span bytes)

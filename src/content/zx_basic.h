@@ -7,6 +7,8 @@ enum {
     ZX_LINE_LIMIT = 16384, /* from here up, the ROM takes a line for a variable */
     ZX_LINE_HEAD = 4,
     ZX_ENTER = 0x0D,
+    ZX_TOKEN_REM = 0xEA,
+    ZX_NUMBER_SIZE = 5,
 };
 
 typedef struct ZxLine {
@@ -19,9 +21,6 @@ bool zx_basic_next_line(Span program, size_t *offset, ZxLine *line);
 
 /* How many bytes from the start are whole lines. */
 size_t zx_basic_lines_size(Span program);
-
-/* Whether lines, at least one, run from the start exactly to `length`. Variables may follow. */
-bool zx_basic_ends_at(Span bytes, size_t length);
 
 /* How many bytes from the start are whole variables, as they follow a program. */
 size_t zx_basic_variables_size(Span variables);

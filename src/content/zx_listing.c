@@ -6,7 +6,6 @@
 
 enum {
     CODE_NUMBER = 0x0E, /* the value of the digits before it follows, unseen */
-    NUMBER_SIZE = 5,
     CODE_INK = 0x10,
     CODE_AT = 0x16,
     CODE_TAB = 0x17,
@@ -19,7 +18,6 @@ enum {
     TOKEN_FN = 0xA8,
     TOKEN_OR = 0xC5,
     TOKEN_DEF_FN = 0xCE, /* the first that can start a statement */
-    TOKEN_REM = 0xEA,
 
     LONGEST_BROKEN_LINE = 256,
 };
@@ -58,7 +56,7 @@ static size_t add_control(Buffer *out, Span rest)
     static const char *const names[] = {"INK", "PAPER", "FLASH", "BRIGHT", "INVERSE", "OVER"};
     const uint8_t code = rest.data[0];
     if (code == CODE_NUMBER)
-        return NUMBER_SIZE;
+        return ZX_NUMBER_SIZE;
     if (code < CODE_INK || code > CODE_TAB) {
         buffer_printf(out, "{$%02X}", code);
         return 0;
@@ -99,7 +97,7 @@ static void add_line(Buffer *out, ZxLine line)
         else
             add_glyph(out, code);
         quoted ^= code == '"';
-        remark |= code == TOKEN_REM && !quoted;
+        remark |= code == ZX_TOKEN_REM && !quoted;
     }
     out->size = span_trim_end(buffer_span(out), ' ').size;
     buffer_u8(out, '\n');
@@ -117,8 +115,8 @@ static size_t add_broken_line(Buffer *out, Span rest)
     size_t end = 0;
     bool remark = false;
     while (!remark && end < MIN(text.size, LONGEST_BROKEN_LINE) && text.data[end] != ZX_ENTER) {
-        remark = text.data[end] == TOKEN_REM;
-        end += text.data[end] == CODE_NUMBER ? 1 + NUMBER_SIZE : 1;
+        remark = text.data[end] == ZX_TOKEN_REM;
+        end += text.data[end] == CODE_NUMBER ? 1 + ZX_NUMBER_SIZE : 1;
     }
     const ZxLine line = {span_be16(rest, 0), span_sub(text, 0, end)};
     add_line(out, line);

@@ -1,6 +1,7 @@
 /* An Atari boots on a 6502, which is not emulated. Its boot header can still be checked. */
 #include "base/text.h"
 #include "emu/machine.h"
+#include "formats/container/atr.h"
 
 enum {
     HEADER_FLAGS = 0,
@@ -22,13 +23,10 @@ static bool is_atari_track(const Disk *disk, uint32_t cyl)
 
 static bool claim(Replay *replay)
 {
-    static const char *const containers[] = {"atr", "atx", "dcm", "xfd"};
     if (replay->survey)
         return replay->survey->volume->driver->platform == PLATFORM_ATARI;
-    for (size_t i = 0; i < COUNT_OF(containers); i++) {
-        if (strcmp(replay->image->disk->container, containers[i]) == 0)
-            return true;
-    }
+    if (atr_family_holds(replay->image->disk))
+        return true;
     const Disk *disk = replay->disk;
     return disk && disk->sides == 1 && disk->cylinders / disk->step <= MAX_CYLINDERS &&
            is_atari_track(disk, 0) && is_atari_track(disk, 1);

@@ -292,14 +292,14 @@ void cpu_set_high(Cpu *cpu, Z80_REG_T pair, uint32_t value)
     cpu_set(cpu, pair, value << 8 | cpu_low(cpu, pair));
 }
 
-void cpu_set_low(Cpu *cpu, Z80_REG_T pair, uint32_t value)
+static void set_low(Cpu *cpu, Z80_REG_T pair, uint32_t value)
 {
     cpu_set(cpu, pair, (cpu_get(cpu, pair) & 0xFF00) | (value & 0xFF));
 }
 
 void cpu_set_flag(Cpu *cpu, uint8_t flag, bool on)
 {
-    cpu_set_low(cpu, regAF, (cpu_low(cpu, regAF) & ~flag) | (on ? flag : 0));
+    set_low(cpu, regAF, (cpu_low(cpu, regAF) & ~flag) | (on ? flag : 0));
 }
 
 void cpu_enable_interrupts(Cpu *cpu, bool on)

@@ -103,7 +103,6 @@ uint8_t cpu_high(const Cpu *cpu, Z80_REG_T pair);
 uint8_t cpu_low(const Cpu *cpu, Z80_REG_T pair);
 void cpu_set(Cpu *cpu, Z80_REG_T pair, uint32_t value);
 void cpu_set_high(Cpu *cpu, Z80_REG_T pair, uint32_t value);
-void cpu_set_low(Cpu *cpu, Z80_REG_T pair, uint32_t value);
 void cpu_set_flag(Cpu *cpu, uint8_t flag, bool on);
 void cpu_enable_interrupts(Cpu *cpu, bool on);
 

@@ -17,8 +17,7 @@ enum {
 
 static uint16_t field_crc(uint8_t mark, Span field, bool spoiled)
 {
-    const uint8_t start[MARK_SIZE] = {SYNC_BYTE, SYNC_BYTE, SYNC_BYTE, mark};
-    const uint16_t crc = hash_crc16(hash_crc16(CRC16_START, SPAN_OF(start)), field);
+    const uint16_t crc = hash_crc16(hash_crc16(CRC16_AFTER_SYNC, (Span){&mark, 1}), field);
     return spoiled ? (uint16_t)~crc : crc;
 }
 

@@ -2,11 +2,6 @@
 
 #include "formats/draft.h"
 
-enum {
-    BOOT_SECTORS = 3,
-    BOOT_SECTOR_SIZE = 128,
-};
-
 const char *sector_state_name(SectorState state)
 {
     static const char *const names[] = {"good", "deleted-mark", "corrected",
@@ -145,11 +140,11 @@ Stretch disk_read_flat(const Disk *disk, uint64_t position, uint32_t size)
 static Stretch read_flat_sector(const Disk *disk, const Geometry *geometry, uint64_t index)
 {
     const uint32_t size = geometry->sector_size;
-    if (geometry->boot != BOOT_FULL && index < BOOT_SECTORS)
-        return disk_read_flat(disk, index * BOOT_SECTOR_SIZE, BOOT_SECTOR_SIZE);
+    if (geometry->boot != BOOT_FULL && index < ATARI_BOOT_SECTORS)
+        return disk_read_flat(disk, index * ATARI_BOOT_SIZE, ATARI_BOOT_SIZE);
     if (geometry->boot == BOOT_SHORT)
-        return disk_read_flat(disk, BOOT_SECTORS * BOOT_SECTOR_SIZE + (index - BOOT_SECTORS) * size,
-                              size);
+        return disk_read_flat(
+            disk, ATARI_BOOT_SECTORS * ATARI_BOOT_SIZE + (index - ATARI_BOOT_SECTORS) * size, size);
     return disk_read_flat(disk, index * size, size);
 }
 

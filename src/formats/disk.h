@@ -60,6 +60,11 @@ typedef struct Track {
 } Track;
 
 /* Atari double density uses only 128 bytes of its first three sectors. */
+enum {
+    ATARI_BOOT_SECTORS = 3,
+    ATARI_BOOT_SIZE = 128,
+};
+
 typedef enum BootLayout {
     BOOT_FULL,  /* they take a whole sector each */
     BOOT_SHORT, /* they take 384 bytes, and the fourth follows at once */

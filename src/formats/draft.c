@@ -84,12 +84,6 @@ bool draft_write(const Disk *draft, uint64_t offset, Span bytes)
     return true;
 }
 
-bool draft_write_in(const Disk *draft, Stretch stretch, uint32_t offset, Span bytes)
-{
-    return stretch.offset != NO_OFFSET && span_has(stretch.data, offset, bytes.size) &&
-           draft_write(draft, stretch.offset + offset, bytes);
-}
-
 const PatchList *draft_patches(const Disk *draft)
 {
     return &draft->overlay->patches;

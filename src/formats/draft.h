@@ -16,9 +16,6 @@ NEVER_NULL Disk *draft_new(Arena *arena, const Disk *disk);
 /* False if the range is not in the store. Spans read earlier may not show the change. */
 bool draft_write(const Disk *draft, uint64_t offset, Span bytes);
 
-/* Writes within a stretch that was read from the draft. False if those bytes are missing. */
-bool draft_write_in(const Disk *draft, Stretch stretch, uint32_t offset, Span bytes);
-
 /* Every change so far, in order. Bytes written with their old value are no change. */
 NEVER_NULL const PatchList *draft_patches(const Disk *draft);
 

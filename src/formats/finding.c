@@ -57,6 +57,14 @@ void fix_write(Arena *arena, Fix *fix, uint64_t offset, Span bytes)
     VEC_PUSH(arena, &fix->writes, (FixWrite){offset, copy});
 }
 
+const Finding *findings_find(const FindingList *list, FindingCode code)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i].code == code)
+            return &list->items[i];
+    return NULL;
+}
+
 size_t findings_count(const FindingList *list, Severity severity)
 {
     size_t count = 0;

@@ -1,4 +1,4 @@
-/* The one table of things that can be wrong with a disk, and a finding of one of them. */
+/* Findings and facts about a disk. The table of codes is in codes.c. */
 #pragma once
 
 #include "base/arena.h"
@@ -109,6 +109,9 @@ NEVER_NULL PRINTF_LIKE(3, 4) Fix *finding_fix(Arena *arena, Finding *finding, co
 
 /* Copies the bytes. */
 void fix_write(Arena *arena, Fix *fix, uint64_t offset, Span bytes);
+
+/* The first with that code, or NULL. */
+const Finding *findings_find(const FindingList *list, FindingCode code);
 
 size_t findings_count(const FindingList *list, Severity severity);
 

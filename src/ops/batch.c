@@ -7,10 +7,10 @@
 #include "ops/batch.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/parallel.h"
 #include "input/contents.h"
 
 enum {
@@ -415,10 +415,7 @@ static void dismiss(Run *run)
 
 static size_t count_workers(uint32_t jobs)
 {
-    cpu_set_t cores;
-    if (jobs == 0)
-        jobs = sched_getaffinity(0, sizeof cores, &cores) == 0 ? (uint32_t)CPU_COUNT(&cores) : 1;
-    return MIN(jobs, MAX_WORKERS);
+    return MIN(jobs ? jobs : parallel_cores(), MAX_WORKERS);
 }
 
 BatchEnd batch_run(Batch *batch)

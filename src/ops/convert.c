@@ -6,12 +6,12 @@
 #include "analyze/flat_geometry.h"
 #include "base/buffer.h"
 #include "base/text.h"
+#include "formats/container/atr.h"
 #include "formats/container/merge.h"
 #include "formats/container/writer.h"
 #include "ops/convert_check.h"
 
 enum {
-    CPM_FILLER = 0xE5,
     ATARI_DOUBLE_SIZE = 256,
     LARGEST_ATR_SECTOR = 8192,
 };
@@ -81,7 +81,7 @@ static bool is_atari_disk(Image *const *images, size_t count, Target target)
         const Image *image = images[i];
         if (volume_of(image))
             return volume_of(image)->driver->platform == PLATFORM_ATARI;
-        atari |= is_in(image, "atr") || is_in(image, "dcm") || is_in(image, "atx");
+        atari |= atr_family_holds(image->disk);
     }
     return atari;
 }

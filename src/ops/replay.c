@@ -1,9 +1,9 @@
 #include "ops/replay.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 
 #include "base/buffer.h"
+#include "base/text.h"
 
 /* Where Debian's opense-basic puts it. */
 #define OPENSE_PATH "/usr/share/spectrum-roms/opense.rom"
@@ -55,9 +55,9 @@ static int parse_escape(const char **text)
     static const char letters[] = "rntbe\\";
     static const char codes[] = "\r\r\t\b\x1B\\";
     const char *at = *text;
-    if (at[0] == 'x' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
+    if (at[0] == 'x' && text_hex_pair(at + 1) >= 0) {
         *text += 3;
-        return (int)strtol((const char[]){at[1], at[2], 0}, NULL, 16);
+        return text_hex_pair(at + 1);
     }
     const char *letter = at[0] ? strchr(letters, at[0]) : NULL;
     ++*text;

@@ -98,8 +98,8 @@ bool repair_save(Arena *arena, const Plan *plan, const char *path, bool force, S
     const Source *source = &plan->image->source;
     if (plan->refusal)
         return FAIL(error, "%s is not repaired: %s", source->name, plan->refusal);
-    *out = (SavedRepair){arena_strdup(arena, path), arena_printf(arena, "%s.undo", path),
-                         .container = NULL};
+    *out =
+        (SavedRepair){arena_strdup(arena, path), repair_undo_path(arena, path), .container = NULL};
     Copy copy;
     if (!prepare_copy(arena, plan, &copy, out, error))
         return false;
@@ -181,4 +181,9 @@ const char *repair_suggest_name(Arena *arena, const Image *image)
         extension = written.extension;
     const size_t length = *extension ? 1 + strcspn(extension + 1, ".") : 0;
     return arena_printf(arena, "%.*s-repaired%.*s", (int)stem, name, (int)length, extension);
+}
+
+const char *repair_undo_path(Arena *arena, const char *copy)
+{
+    return arena_printf(arena, "%s.undo", copy);
 }

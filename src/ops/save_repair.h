@@ -25,3 +25,5 @@ bool repair_undo(Arena *arena, const char *repaired, const char *undo_path, cons
 
 /* "games-repaired.atr" for games.atr.gz: a name for the copy, in the working folder. */
 const char *repair_suggest_name(Arena *arena, const Image *image);
+
+const char *repair_undo_path(Arena *arena, const char *copy);

@@ -1,42 +1,5 @@
 #include "report/image_json.h"
 
-#include <stdlib.h>
-
-#include "base/text.h"
-
-json_t *json_text(const char *text)
-{
-    if (!text)
-        return json_null();
-    json_t *string = json_string(text);
-    if (string)
-        return string;
-    Arena *arena = arena_new();
-    if (arena)
-        string = json_string(text_printable(arena, span_text(text)));
-    arena_free(arena);
-    return string;
-}
-
-json_t *json_texts(const StringList *texts)
-{
-    json_t *array = json_array();
-    for (size_t i = 0; i < texts->count; i++)
-        json_array_append_new(array, json_text(texts->items[i]));
-    return array;
-}
-
-void json_set_text(json_t *object, const char *key, const char *text)
-{
-    if (text)
-        json_object_set_new(object, key, json_text(text));
-}
-
-void json_set_number(json_t *object, const char *key, uint64_t number)
-{
-    json_object_set_new(object, key, json_integer((json_int_t)number));
-}
-
 static json_t *finding_json(const Finding *finding)
 {
     json_t *object = json_object();
@@ -177,12 +140,4 @@ json_t *json_image_info(Image *image)
         add_volume_info(json_array_get(json_object_get(object, "volumes"), i),
                         image->surveys.items[i]);
     return object;
-}
-
-void json_emit(FILE *stream, json_t *value)
-{
-    char *line = json_dumps(value, 0);
-    fprintf(stream, "%s\n", line ? line : "{\"error\": \"there is not enough memory\"}");
-    free(line);
-    json_decref(value);
 }

@@ -2,26 +2,23 @@
 
 #include <inttypes.h>
 
-#include "base/buffer.h"
+#include "base/text.h"
 
 enum {
     BYTES_SHOWN = 12,
 };
 
-const char *step_state_name(StepState state)
+static const char *step_state_name(StepState state)
 {
     static const char *const names[] = {"planned", "skipped", "on-request", "impossible"};
     return names[state];
 }
 
-static const char *hex_of(Arena *arena, Span bytes, size_t most)
+static const char *brief_hex(Arena *arena, Span bytes)
 {
-    Buffer text = {.arena = arena};
-    for (size_t i = 0; i < MIN(bytes.size, most); i++)
-        buffer_printf(&text, "%02x", bytes.data[i]);
-    if (bytes.size > most)
-        buffer_printf(&text, "... (%zu bytes)", bytes.size);
-    return buffer_string(&text);
+    const char *start = text_hex(arena, span_sub(bytes, 0, BYTES_SHOWN));
+    return bytes.size > BYTES_SHOWN ? arena_printf(arena, "%s... (%zu bytes)", start, bytes.size)
+                                    : start;
 }
 
 static void print_action(Page page, const Step *step)
@@ -58,8 +55,7 @@ void text_plan(Page page, const Plan *plan, bool bytes)
         for (size_t p = 0; bytes && p < step->patches.count; p++) {
             const Patch *patch = &step->patches.items[p];
             page_print(page, TONE_FAINT, "       at 0x%06" PRIx64 ": %s -> %s\n", patch->offset,
-                       hex_of(arena, patch->before, BYTES_SHOWN),
-                       hex_of(arena, patch->after, BYTES_SHOWN));
+                       brief_hex(arena, patch->before), brief_hex(arena, patch->after));
         }
     }
 }
@@ -81,8 +77,8 @@ static json_t *step_json(Arena *arena, const Step *step)
     for (size_t i = 0; i < step->patches.count; i++) {
         const Patch *patch = &step->patches.items[i];
         json_array_append_new(patches, json_pack("{sIssss}", "offset", (json_int_t)patch->offset,
-                                                 "old", hex_of(arena, patch->before, SIZE_MAX),
-                                                 "new", hex_of(arena, patch->after, SIZE_MAX)));
+                                                 "old", text_hex(arena, patch->before), "new",
+                                                 text_hex(arena, patch->after)));
     }
     json_object_set_new(object, "patches", patches);
     return object;

@@ -10,5 +10,3 @@ void text_plan(Page page, const Plan *plan, bool bytes);
 
 /* A new reference: the steps with their patches, and the result of checking again. */
 json_t *json_plan(const Plan *plan);
-
-const char *step_state_name(StepState state);

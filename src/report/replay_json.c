@@ -1,13 +1,10 @@
-#include "base/buffer.h"
+#include "base/text.h"
 #include "report/image_json.h"
 #include "report/replay.h"
 
 static json_t *hex_json(Arena *arena, Span bytes)
 {
-    Buffer hex = {.arena = arena};
-    for (size_t i = 0; i < bytes.size; i++)
-        buffer_printf(&hex, "%02x", bytes.data[i]);
-    return bytes.size ? json_string(buffer_string(&hex)) : json_null();
+    return json_text(bytes.size ? text_hex(arena, bytes) : NULL);
 }
 
 static json_t *written_json(Arena *arena, const Replay *replay)

@@ -1,5 +1,6 @@
 #include "store/unit_map.h"
 
+#include "analyze/inspect.h"
 #include "base/buffer.h"
 
 typedef enum Letter {
@@ -39,36 +40,27 @@ static void add(MapWriter *map, Letter letter)
     map->count++;
 }
 
-static Letter letter_of_unowned(const Survey *survey, const Unit *unit)
-{
-    if (unit->role == UNIT_SYSTEM)
-        return LETTER_SYSTEM;
-    if (unit->remnant == NO_FILE)
-        return unit->allocation == ALLOCATION_USED ? LETTER_LOST : LETTER_FREE;
-    const FileState state = survey->files.items[unit->remnant].state;
-    if (state == FILE_LIVE)
-        return LETTER_USED;
-    return state == FILE_DELETED ? LETTER_DELETED : LETTER_ORPHAN;
-}
-
-static Letter letter_of(const Survey *survey, const Unit *unit)
-{
-    if (unit->role == UNIT_OUTSIDE && unit->owner == NO_FILE)
-        return LETTER_OUTSIDE;
-    if (!sector_is_sound(unit->state) || unit->allocation == ALLOCATION_FENCED)
-        return LETTER_BAD;
-    if (unit->rival != NO_FILE)
-        return LETTER_COLLISION;
-    if (unit->owner == NO_FILE)
-        return letter_of_unowned(survey, unit);
-    return unit->allocation == ALLOCATION_FREE ? LETTER_MARKED_FREE : LETTER_USED;
-}
+static const Letter letters[KIND_COUNT] = {
+    [KIND_SYSTEM] = LETTER_SYSTEM,
+    [KIND_FILE] = LETTER_USED,
+    [KIND_DELETED] = LETTER_DELETED,
+    [KIND_ORPHAN] = LETTER_ORPHAN,
+    [KIND_FREE] = LETTER_FREE,
+    [KIND_OUTSIDE] = LETTER_OUTSIDE,
+    [KIND_LOST] = LETTER_LOST,
+    [KIND_CUT_OFF] = LETTER_USED,
+    [KIND_MARKED_FREE] = LETTER_MARKED_FREE,
+    [KIND_LOOP] = LETTER_COLLISION,
+    [KIND_COLLISION] = LETTER_COLLISION,
+    [KIND_BAD] = LETTER_BAD,
+    [KIND_UNACCOUNTED] = LETTER_READABLE,
+};
 
 const char *unit_map_of_survey(Arena *arena, const Survey *survey)
 {
     MapWriter map = {.text.arena = arena};
     for (uint32_t unit = 0; survey->units && unit < survey->volume->unit_count; unit++)
-        add(&map, letter_of(survey, &survey->units[unit]));
+        add(&map, letters[inspect_kind(survey, unit)]);
     flush(&map);
     return buffer_string(&map.text);
 }

@@ -41,22 +41,6 @@ static Dos dos_of(const Builder *builder)
     return platform == PLATFORM_CPM ? DOS_CPM : platform == PLATFORM_ATARI ? DOS_ATARI : DOS_MDOS;
 }
 
-static void set_fat(Builder *builder, uint32_t sector, uint32_t value)
-{
-    uint8_t fat[512];
-    const uint32_t index = sector % 341;
-    volume_read(builder->survey->volume, 1 + sector / 341, fat);
-    uint8_t *at = fat + index * 3 / 2;
-    if (index % 2) {
-        at[0] = (uint8_t)((at[0] & 0xF0) | value >> 8);
-        at[1] = (uint8_t)value;
-    } else {
-        at[0] = (uint8_t)value;
-        at[1] = (uint8_t)((at[1] & 0x0F) | value >> 8 << 4);
-    }
-    builder_poke(builder, 1 + sector / 341, 0, SPAN_OF(fat));
-}
-
 static const File *live_file(const Builder *builder, const char *path)
 {
     const File *file = builder_file(builder, path);
@@ -73,7 +57,7 @@ void spoil_link(Builder *builder, const char *path, size_t nth, uint32_t target)
     else if (dos_of(builder) == DOS_ATARI)
         atari_relink(builder, builder_unit(builder, path, nth), target);
     else
-        set_fat(builder, builder_unit(builder, path, nth), target);
+        mdos_set_fat(builder, builder_unit(builder, path, nth), target);
 }
 
 void spoil_length(Builder *builder, const char *path)
@@ -89,7 +73,7 @@ void spoil_allocation(Builder *builder, uint32_t unit, Allocation allocation)
 {
     const Volume *volume = builder->survey->volume;
     if (dos_of(builder) == DOS_MDOS)
-        set_fat(builder, unit, allocation == ALLOCATION_FREE ? 0 : 0xE00);
+        mdos_set_fat(builder, unit, allocation == ALLOCATION_FREE ? 0 : 0xE00);
     else
         assert_true(volume->driver->set_allocation(volume, unit, allocation));
     builder_refresh(builder);

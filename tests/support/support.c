@@ -115,19 +115,11 @@ Run run_shell(Arena *arena, const char *format, ...)
     return run;
 }
 
-static const Finding *find_in(const FindingList *findings, FindingCode code)
-{
-    for (size_t i = 0; i < findings->count; i++)
-        if (findings->items[i].code == code)
-            return &findings->items[i];
-    return NULL;
-}
-
 const Finding *find_finding(const Image *image, FindingCode code)
 {
-    const Finding *found = find_in(&image->findings, code);
+    const Finding *found = findings_find(&image->findings, code);
     for (size_t i = 0; !found && i < image->surveys.count; i++)
-        found = find_in(&image->surveys.items[i]->findings, code);
+        found = findings_find(&image->surveys.items[i]->findings, code);
     return found;
 }
 

@@ -186,3 +186,11 @@ void builder_write_sample(Arena *arena, const char *folder, const char *name, Sp
         exit(EXIT_FAILURE);
     }
 }
+
+void builder_must(bool done, const char *step)
+{
+    if (!done) {
+        fprintf(stderr, "builder: failed: %s\n", step);
+        exit(EXIT_FAILURE);
+    }
+}

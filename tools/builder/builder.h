@@ -49,3 +49,7 @@ Span builder_prose(Arena *arena, Random *random, size_t size, const char *line_e
 
 /* For tools/samples: writes FOLDER/NAME, or says why not and exits. */
 void builder_write_sample(Arena *arena, const char *folder, const char *name, Span file);
+
+/* For tools/samples: exits, naming the step, unless it succeeded. */
+#define MUST(step) builder_must(step, #step)
+void builder_must(bool done, const char *step);

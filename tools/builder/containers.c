@@ -1,8 +1,11 @@
 #include "builder/containers.h"
 
+#include <zlib.h>
+
 #include <assert.h>
 
 #include "base/buffer.h"
+#include "builder/builder.h"
 #include "formats/container/writer.h"
 
 Disk *wrap_tracks_of(Arena *arena, Span file)
@@ -275,4 +278,21 @@ Span wrap_hdf(Arena *arena, Span sectors, bool halved)
     for (size_t i = 0; i < sectors.size; i += halved ? 2 : 1)
         buffer_u8(&out, sectors.data[i]);
     return buffer_span(&out);
+}
+
+Span wrap_gzip(Arena *arena, Span bytes)
+{
+    enum {
+        GZIP_WINDOW = MAX_WBITS + 16
+    };
+    z_stream stream = {.next_in = arena_copy(arena, bytes.data, bytes.size),
+                       .avail_in = (uInt)bytes.size};
+    builder_must(deflateInit2(&stream, Z_BEST_COMPRESSION, Z_DEFLATED, GZIP_WINDOW, MAX_MEM_LEVEL,
+                              Z_DEFAULT_STRATEGY) == Z_OK,
+                 "a compressor");
+    stream.avail_out = (uInt)deflateBound(&stream, bytes.size);
+    uint8_t *packed = stream.next_out = arena_array(arena, stream.avail_out, 1);
+    builder_must(deflate(&stream, Z_FINISH) == Z_STREAM_END, "a gzip file");
+    deflateEnd(&stream);
+    return (Span){packed, stream.total_out};
 }

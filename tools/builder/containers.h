@@ -33,3 +33,5 @@ Span wrap_udi_turned(Arena *arena, const Disk *disk, const char *comment, uint32
 Span wrap_td0_body(Arena *arena, bool advanced, uint8_t version, Span body);
 
 Span wrap_hdf(Arena *arena, Span sectors, bool halved);
+
+Span wrap_gzip(Arena *arena, Span bytes);

@@ -1,6 +1,7 @@
 #include "builder/mdos.h"
 
 #include "base/buffer.h"
+#include "formats/fs/mdos/fat_entry.h"
 
 enum {
     SECTOR = 512,
@@ -64,4 +65,13 @@ Span mdos3_table(Arena *arena, uint32_t start, uint32_t slots)
     put_le32(table + 458, slots * (MDOS3_SLOT_BYTES / SECTOR));
     put_le16(table + 510, 0xAA55);
     return (Span){table, SECTOR};
+}
+
+void mdos_set_fat(Builder *builder, uint32_t sector, uint32_t value)
+{
+    uint8_t table[512];
+    const uint32_t holder = 1 + sector / FAT_ENTRIES_PER_SECTOR;
+    volume_read(builder->survey->volume, holder, table);
+    mdos_fat_encode(table, sector % FAT_ENTRIES_PER_SECTOR, value);
+    builder_poke(builder, holder, 0, SPAN_OF(table));
 }

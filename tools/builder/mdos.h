@@ -1,8 +1,7 @@
 /* Blank MDOS floppies, and MDOS3 hard disks made of them. Written without the driver's help. */
 #pragma once
 
-#include "base/arena.h"
-#include "base/span.h"
+#include "builder/builder.h"
 
 enum {
     MDOS3_SLOT_BYTES = 1693 * 512,
@@ -17,3 +16,6 @@ Span mdos3_slot(Arena *arena, Span floppy, const char *description, bool write_p
 
 /* Sector 0 of a hard disk whose only partition, of type 0x49, starts at that sector. */
 Span mdos3_table(Arena *arena, uint32_t start, uint32_t slots);
+
+/* Spoils the disk: puts any value in a sector's FAT entry. */
+void mdos_set_fat(Builder *builder, uint32_t sector, uint32_t value);

@@ -102,36 +102,28 @@ static Span high_scores(Arena *arena, Random *random)
     return atascii(arena, buffer_string(&table));
 }
 
-static void must(bool done)
-{
-    if (!done) {
-        fputs("cannot build the Atari samples\n", stderr);
-        exit(EXIT_FAILURE);
-    }
-}
-
 static Span sound_disk(Arena *arena, Random *random)
 {
     Builder *disk = builder_start(arena, atari_blank(arena, ATARI_DOS2, 0, 128), NULL);
-    must(builder_save(disk, "README.TXT", atascii(arena, readme)));
-    must(builder_save(disk, "DEMO.COM", load_file(arena, random, 0x2000, 1500)));
-    must(builder_save(disk, "TABLE.BAS", basic_program(arena)));
-    must(builder_save(disk, "RECIPES.TXT", atascii(arena, recipes)));
-    must(builder_erase(disk, "RECIPES.TXT"));
+    MUST(builder_save(disk, "README.TXT", atascii(arena, readme)));
+    MUST(builder_save(disk, "DEMO.COM", load_file(arena, random, 0x2000, 1500)));
+    MUST(builder_save(disk, "TABLE.BAS", basic_program(arena)));
+    MUST(builder_save(disk, "RECIPES.TXT", atascii(arena, recipes)));
+    MUST(builder_erase(disk, "RECIPES.TXT"));
     return builder_bytes(disk);
 }
 
 static Span damaged_disk(Arena *arena, Random *random)
 {
     Builder *disk = builder_start(arena, atari_blank(arena, ATARI_DOS2, 0, 128), NULL);
-    must(builder_save(disk, "DOS.SYS", builder_noise(arena, random, 4875)));
-    must(builder_save(disk, "DUP.SYS", load_file(arena, random, 0x1D7C, 5114)));
-    must(builder_save(disk, "TABLE.BAS", basic_program(arena)));
-    must(builder_save(disk, "RECIPES.TXT", atascii(arena, recipes)));
-    must(builder_save(disk, "LETTER.TXT", atascii(arena, letter)));
-    must(builder_save(disk, "MAZE.COM", load_file(arena, random, 0x3000, 3200)));
-    must(builder_save(disk, "SCORES.DAT", high_scores(arena, random)));
-    must(builder_erase(disk, "LETTER.TXT"));
+    MUST(builder_save(disk, "DOS.SYS", builder_noise(arena, random, 4875)));
+    MUST(builder_save(disk, "DUP.SYS", load_file(arena, random, 0x1D7C, 5114)));
+    MUST(builder_save(disk, "TABLE.BAS", basic_program(arena)));
+    MUST(builder_save(disk, "RECIPES.TXT", atascii(arena, recipes)));
+    MUST(builder_save(disk, "LETTER.TXT", atascii(arena, letter)));
+    MUST(builder_save(disk, "MAZE.COM", load_file(arena, random, 0x3000, 3200)));
+    MUST(builder_save(disk, "SCORES.DAT", high_scores(arena, random)));
+    MUST(builder_erase(disk, "LETTER.TXT"));
 
     const uint32_t in_recipes = builder_unit(disk, "RECIPES.TXT", 2);
     atari_relink(disk, builder_unit(disk, "DUP.SYS", 18), builder_unit(disk, "DUP.SYS", 7));
@@ -145,21 +137,21 @@ static Span tree_disk(Arena *arena, Random *random)
     Builder *disk =
         builder_start(arena, atari_blank(arena, ATARI_MYDOS, ATARI_ENHANCED_SECTORS, 128), NULL);
     for (size_t i = 0; i < COUNT_OF(directories); i++)
-        must(builder_mkdir(disk, directories[i], ATARI_DIRECTORY_SECTORS));
-    must(builder_save(disk, "GAMES/MAZE.COM", load_file(arena, random, 0x3000, 3200)));
-    must(builder_save(disk, "GAMES/SCORES.DAT", high_scores(arena, random)));
-    must(builder_save(disk, "GAMES/BASIC/TABLE.BAS", basic_program(arena)));
-    must(builder_save(disk, "TEXTS/RECIPES.TXT", atascii(arena, recipes)));
-    must(builder_save(disk, "OLD/LETTER.TXT", atascii(arena, letter)));
-    must(builder_erase(disk, "OLD/LETTER.TXT"));
-    must(builder_erase(disk, "OLD"));
+        MUST(builder_mkdir(disk, directories[i], ATARI_DIRECTORY_SECTORS));
+    MUST(builder_save(disk, "GAMES/MAZE.COM", load_file(arena, random, 0x3000, 3200)));
+    MUST(builder_save(disk, "GAMES/SCORES.DAT", high_scores(arena, random)));
+    MUST(builder_save(disk, "GAMES/BASIC/TABLE.BAS", basic_program(arena)));
+    MUST(builder_save(disk, "TEXTS/RECIPES.TXT", atascii(arena, recipes)));
+    MUST(builder_save(disk, "OLD/LETTER.TXT", atascii(arena, letter)));
+    MUST(builder_erase(disk, "OLD/LETTER.TXT"));
+    MUST(builder_erase(disk, "OLD"));
     return builder_bytes(disk);
 }
 
 int main(int argc, char **argv)
 {
     Arena *arena = arena_new();
-    must(arena && argc == 2);
+    MUST(arena && argc == 2);
     Random random = {800};
     builder_write_sample(arena, argv[1], "atari-sound.atr", sound_disk(arena, &random));
     builder_write_sample(arena, argv[1], "atari-damaged.atr", damaged_disk(arena, &random));

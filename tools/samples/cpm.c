@@ -1,23 +1,15 @@
 /* The CP/M samples: an 8-inch disk as a raw file, and an MZ-800 disk in Lamac's layout as a DSK. */
 #include <stdio.h>
 #include <stdlib.h>
-#include <zlib.h>
 
 #include "base/buffer.h"
+#include "builder/containers.h"
 #include "builder/cpm.h"
 #include "formats/container/writer.h"
 
-static void must(bool done, const char *what)
-{
-    if (!done) {
-        fprintf(stderr, "cpm: cannot make %s\n", what);
-        exit(EXIT_FAILURE);
-    }
-}
-
 static void save_text(Builder *builder, Random *random, const char *path, size_t size)
 {
-    must(builder_save(builder, path, builder_cpm_text(builder->arena, random, size)), path);
+    builder_must(builder_save(builder, path, builder_cpm_text(builder->arena, random, size)), path);
 }
 
 /* Prints a greeting through BDOS function 9. */
@@ -35,7 +27,7 @@ static Builder *make_disk(Arena *arena, const char *format, uint64_t seed)
 {
     Random random = {seed};
     Builder *builder = builder_cpm(arena, format);
-    must(builder_save(builder, "HELLO.COM", hello_program(arena)), "HELLO.COM");
+    builder_must(builder_save(builder, "HELLO.COM", hello_program(arena)), "HELLO.COM");
     save_text(builder, &random, "README.TXT", 1500);
     save_text(builder, &random, "NOVEL.TXT", 40900);
     save_text(builder, &random, "user3/DIARY.TXT", 3000);
@@ -43,33 +35,17 @@ static Builder *make_disk(Arena *arena, const char *format, uint64_t seed)
     save_text(builder, &random, "OLD.TXT", 6000);
     save_text(builder, &random, "LETTER.TXT", 2500);
     save_text(builder, &random, "THESIS.TXT", 20000);
-    must(builder_erase(builder, "DRAFT.TXT") && builder_erase(builder, "OLD.TXT"), "room");
+    builder_must(builder_erase(builder, "DRAFT.TXT") && builder_erase(builder, "OLD.TXT"), "room");
     save_text(builder, &random, "NOTES.TXT", 4000);
-    must(builder_erase(builder, "LETTER.TXT") && builder_erase(builder, "THESIS.TXT"), "room");
+    builder_must(builder_erase(builder, "LETTER.TXT") && builder_erase(builder, "THESIS.TXT"),
+                 "room");
     return builder;
-}
-
-static Span gzip(Arena *arena, Span bytes)
-{
-    enum {
-        GZIP_WINDOW = MAX_WBITS + 16
-    };
-    z_stream stream = {.next_in = arena_copy(arena, bytes.data, bytes.size),
-                       .avail_in = (uInt)bytes.size};
-    must(deflateInit2(&stream, Z_BEST_COMPRESSION, Z_DEFLATED, GZIP_WINDOW, MAX_MEM_LEVEL,
-                      Z_DEFAULT_STRATEGY) == Z_OK,
-         "a compressor");
-    stream.avail_out = (uInt)deflateBound(&stream, bytes.size);
-    uint8_t *packed = stream.next_out = arena_array(arena, stream.avail_out, 1);
-    must(deflate(&stream, Z_FINISH) == Z_STREAM_END, "a gzip file");
-    deflateEnd(&stream);
-    return (Span){packed, stream.total_out};
 }
 
 int main(int argc, char **argv)
 {
     Arena *arena = arena_new();
-    must(argc == 2 && arena, "samples without a folder for them");
+    builder_must(argc == 2 && arena, "samples without a folder for them");
     builder_write_sample(arena, argv[1], "cpm-ibm3740.img",
                          builder_bytes(make_disk(arena, "ibm-3740", 1)));
 
@@ -77,8 +53,8 @@ int main(int argc, char **argv)
     Losses losses = {0};
     Error error = {0};
     const Disk *lamac = builder_cpm_tracks(make_disk(arena, "mz800-lamac-720", 2));
-    must(edsk_write(arena, lamac, &dsk, &losses, &error), "an Extended DSK");
-    builder_write_sample(arena, argv[1], "cpm-lamac.dsk.gz", gzip(arena, dsk));
+    builder_must(edsk_write(arena, lamac, &dsk, &losses, &error), "an Extended DSK");
+    builder_write_sample(arena, argv[1], "cpm-lamac.dsk.gz", wrap_gzip(arena, dsk));
     arena_free(arena);
     return EXIT_SUCCESS;
 }

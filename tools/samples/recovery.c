@@ -5,22 +5,14 @@
 #include "builder/content.h"
 #include "builder/mdos.h"
 
-static void must(bool done, const char *path)
-{
-    if (!done) {
-        fprintf(stderr, "cannot save or erase %s\n", path);
-        exit(EXIT_FAILURE);
-    }
-}
-
 static void save(Builder *builder, const char *path, Span content)
 {
-    must(builder_save(builder, path, content), path);
+    builder_must(builder_save(builder, path, content), path);
 }
 
 static void erase(Builder *builder, const char *path)
 {
-    must(builder_erase(builder, path), path);
+    builder_must(builder_erase(builder, path), path);
 }
 
 static void live_a_while(Arena *arena, Builder *builder)

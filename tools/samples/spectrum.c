@@ -1,10 +1,10 @@
 /* The ZX Spectrum sample disks: MDOS, MDOS3, iS-DOS and TR-DOS. */
 #include <stdio.h>
 #include <stdlib.h>
-#include <zlib.h>
 
 #include "base/buffer.h"
 #include "builder/builder.h"
+#include "builder/containers.h"
 #include "builder/isdos.h"
 #include "builder/mdos.h"
 #include "builder/trdos.h"
@@ -186,26 +186,6 @@ static Span scores(Arena *arena)
     return buffer_span(&out);
 }
 
-static void must(bool done)
-{
-    if (!done) {
-        fputs("a Spectrum sample does not fit its disk\n", stderr);
-        exit(EXIT_FAILURE);
-    }
-}
-
-/* The FAT's first sector; both entries of a pair keep their high nibble in the middle byte. */
-static void set_link(Builder *builder, uint32_t sector, uint32_t value)
-{
-    uint8_t fat[512];
-    volume_read(builder->survey->volume, 1, fat);
-    uint8_t *pair = fat + sector / 2 * 3;
-    const unsigned shift = sector % 2 ? 0 : 4;
-    pair[sector % 2 * 2] = (uint8_t)value;
-    pair[1] = (uint8_t)((pair[1] & ~(0x0FU << shift)) | value >> 8 << shift);
-    builder_poke(builder, 1, 0, SPAN_OF(fat));
-}
-
 static Builder *mdos_disk(Arena *arena, const char *label)
 {
     enum {
@@ -214,7 +194,7 @@ static Builder *mdos_disk(Arena *arena, const char *label)
     };
     Random random = {40};
     Builder *builder = builder_start(arena, mdos_blank(arena, 40, 2, 9, label), NULL);
-    must(builder_save(builder, "run.P", viewer(arena)) &&
+    MUST(builder_save(builder, "run.P", viewer(arena)) &&
          builder_save(builder, "castle.B", picture(arena)) &&
          builder_save(builder, "readme.B", SPAN_LITERAL(readme)) &&
          builder_save(builder, "scores.N", scores(arena)) &&
@@ -232,36 +212,21 @@ static Span mdos_damaged(Arena *arena)
 {
     Builder *builder = mdos_disk(arena, "DAMAGED");
     const uint32_t in_story = builder_unit(builder, "story.B", 3);
-    set_link(builder, builder_unit(builder, "castle.B", 8), builder_unit(builder, "castle.B", 2));
-    set_link(builder, in_story, 0);
+    mdos_set_fat(builder, builder_unit(builder, "castle.B", 8),
+                 builder_unit(builder, "castle.B", 2));
+    mdos_set_fat(builder, in_story, 0);
     return builder_bytes(builder);
-}
-
-static Span gzipped(Arena *arena, Span bytes)
-{
-    enum {
-        GZIP_WINDOW = 15 + 16,
-        MEMORY_LEVEL = 8
-    };
-    z_stream stream = {.next_in = (Bytef *)bytes.data, .avail_in = (uInt)bytes.size};
-    must(deflateInit2(&stream, Z_BEST_COMPRESSION, Z_DEFLATED, GZIP_WINDOW, MEMORY_LEVEL,
-                      Z_DEFAULT_STRATEGY) == Z_OK);
-    stream.avail_out = (uInt)deflateBound(&stream, bytes.size);
-    uint8_t *packed = stream.next_out = arena_array(arena, stream.avail_out, 1);
-    must(deflate(&stream, Z_FINISH) == Z_STREAM_END);
-    deflateEnd(&stream);
-    return (Span){packed, stream.total_out};
 }
 
 static Span mdos3_disk(Arena *arena, Span first)
 {
     Builder *second = builder_start(arena, mdos_blank(arena, 94, 2, 9, "TEXTS"), NULL);
-    must(builder_save(second, "diary.B", SPAN_LITERAL(diary)) &&
+    MUST(builder_save(second, "diary.B", SPAN_LITERAL(diary)) &&
          builder_save(second, "letter.B", SPAN_LITERAL(letter)));
     Buffer slots = {.arena = arena};
     buffer_add(&slots, mdos3_slot(arena, first, "The castle", false));
     buffer_add(&slots, mdos3_slot(arena, builder_bytes(second), "Letters and notes", true));
-    return gzipped(arena, buffer_span(&slots));
+    return wrap_gzip(arena, buffer_span(&slots));
 }
 
 static Span isdos_disk(Arena *arena)
@@ -269,7 +234,7 @@ static Span isdos_disk(Arena *arena)
     const IsdosFormat format = {
         .blocks = 800, .sector_blocks = 4, .one_side = true, .label = "SAMPLE"};
     Builder *builder = builder_start(arena, isdos_blank(arena, format), NULL);
-    must(builder_save(builder, "read_me.txt", SPAN_LITERAL(readme)) &&
+    MUST(builder_save(builder, "read_me.txt", SPAN_LITERAL(readme)) &&
          builder_mkdir(builder, "TEXTS", 1) && builder_mkdir(builder, "PICTURES", 1) &&
          builder_save(builder, "PICTURES/castle.scr", picture(arena)) &&
          builder_save(builder, "TEXTS/diary.txt", SPAN_LITERAL(diary)) &&
@@ -281,7 +246,7 @@ static Span isdos_disk(Arena *arena)
 static Span trdos_disk(Arena *arena)
 {
     Builder *builder = builder_start(arena, trdos_blank(arena, 40, 1, "SAMPLE"), NULL);
-    must(builder_save(builder, "boot.B", rings(arena)) &&
+    MUST(builder_save(builder, "boot.B", rings(arena)) &&
          builder_save(builder, "letter.C", SPAN_LITERAL(letter)) &&
          builder_save(builder, "castle.C", picture(arena)) &&
          builder_save(builder, "readme.C", SPAN_LITERAL(readme)) &&

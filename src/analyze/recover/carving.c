@@ -24,7 +24,7 @@ static bool is_unclaimed(const Survey *survey, uint32_t unit)
     const Unit *known = &survey->units[unit];
     return (known->role == UNIT_DATA || unit >= survey->volume->unit_count) &&
            known->state != SECTOR_MISSING && known->allocation != ALLOCATION_FENCED &&
-           claims_holder(survey, unit) == NO_FILE;
+           survey_holder(survey, unit) == NO_FILE;
 }
 
 static bool is_unwritten(Stretch part)

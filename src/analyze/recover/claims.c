@@ -1,12 +1,6 @@
 /* Which of the files that claim a unit has its bytes there now. */
 #include "analyze/recover/recovery.h"
 
-uint32_t claims_holder(const Survey *survey, uint32_t unit)
-{
-    const Unit *known = &survey->units[unit];
-    return known->owner != NO_FILE ? known->owner : known->remnant;
-}
-
 bool claims_spend(Recovery *recovery, uint64_t units)
 {
     recovery->budget -= MIN(units, recovery->budget);
@@ -67,7 +61,7 @@ Standing claims_standing(const Recovery *recovery, const Case *subject, uint32_t
     const Volume *volume = recovery->volume;
     if (unit >= volume->unit_count || recovery->survey->units[unit].role != UNIT_DATA)
         return STANDING_BARRED;
-    const uint32_t holder = claims_holder(recovery->survey, unit);
+    const uint32_t holder = survey_holder(recovery->survey, unit);
     if (holder == NO_FILE)
         return STANDING_OPEN;
     if (recovery->case_of[holder])
@@ -90,7 +84,7 @@ static bool contest(Recovery *recovery, Case *subject, uint32_t unit)
     if (standing == STANDING_BARRED)
         return false;
 
-    const uint32_t holder = claims_holder(recovery->survey, unit);
+    const uint32_t holder = survey_holder(recovery->survey, unit);
     Case *other = recovery->case_of[holder];
     if (standing == STANDING_UNRANKED) {
         subject->rival = holder;
@@ -120,7 +114,7 @@ typedef struct Losses {
 static void count_loss(const Recovery *recovery, const Case *subject, uint32_t unit, Losses *losses)
 {
     uint32_t holder =
-        unit < recovery->volume->unit_count ? claims_holder(recovery->survey, unit) : NO_FILE;
+        unit < recovery->volume->unit_count ? survey_holder(recovery->survey, unit) : NO_FILE;
     if (holder == subject->file)
         holder = NO_FILE;
     losses->others |= losses->count && holder != losses->holder;

@@ -128,7 +128,7 @@ static const char *describe_break(const Recovery *recovery, const Case *subject,
 {
     const char *noun = recovery->volume->driver->unit_noun;
     const uint32_t holder =
-        unit < recovery->volume->unit_count ? claims_holder(recovery->survey, unit) : NO_FILE;
+        unit < recovery->volume->unit_count ? survey_holder(recovery->survey, unit) : NO_FILE;
     const char *fate =
         holder == NO_FILE
             ? "no longer holds part of it"

@@ -2,7 +2,7 @@
 
 static bool is_unclaimed(const Survey *survey, uint32_t unit, bool used_only)
 {
-    return unit < survey->volume->unit_count && claims_holder(survey, unit) == NO_FILE &&
+    return unit < survey->volume->unit_count && survey_holder(survey, unit) == NO_FILE &&
            (!used_only || survey->units[unit].allocation == ALLOCATION_USED);
 }
 

@@ -25,7 +25,7 @@ static bool is_within_reach(const Recovery *recovery, const Case *subject, uint3
             continue;
         if (standing == STANDING_BARRED)
             return false;
-        const uint32_t holder = claims_holder(recovery->survey, unit);
+        const uint32_t holder = survey_holder(recovery->survey, unit);
         if (!recovery->case_of[holder] || (*later != NO_FILE && *later != holder))
             return false;
         *later = holder;

@@ -52,7 +52,7 @@ static bool is_more_than_chance(const Recovery *recovery, const Find *find)
     /* A lone unit is a file only among other files, and not in the midst of raw data. */
     const uint32_t before = pieces->items[0].unit - 1;
     return (find->used || is_directory_empty(recovery->survey)) && before < volume->unit_count &&
-           (claims_holder(recovery->survey, before) != NO_FILE ||
+           (survey_holder(recovery->survey, before) != NO_FILE ||
             recovery->survey->units[before].role != UNIT_DATA);
 }
 
@@ -124,7 +124,7 @@ void orphans_find_chains(Recovery *recovery)
         const Links *links = recovery->links;
         for (uint32_t unit = 0; unit < survey->volume->unit_count; unit++) {
             if (links->of[unit].kind != LINK_FREE && !links->fed[unit] &&
-                claims_holder(survey, unit) == NO_FILE && !recovery->orphans_overflow &&
+                survey_holder(survey, unit) == NO_FILE && !recovery->orphans_overflow &&
                 (!used || survey->units[unit].allocation == ALLOCATION_USED))
                 consider(recovery, unit);
         }

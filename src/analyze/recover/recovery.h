@@ -57,9 +57,6 @@ typedef enum Standing {
 
 Standing claims_standing(const Recovery *recovery, const Case *subject, uint32_t unit);
 
-/* The live, deleted or orphaned file that has the unit; or NO_FILE. */
-uint32_t claims_holder(const Survey *survey, uint32_t unit);
-
 /* Turns the pieces that others have into holes, and takes the rest. */
 void claims_settle(Recovery *recovery, Case *subject);
 

@@ -6,11 +6,6 @@
 
 #include "content/content.h"
 
-enum {
-    CPM_RECORD = 128,
-    CPM_END_OF_TEXT = 0x1A,
-};
-
 typedef enum Reach {
     REACH_BROKEN,  /* the structure fails after `size` bytes */
     REACH_OPEN,    /* a sound header that does not tell the size */

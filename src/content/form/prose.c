@@ -2,10 +2,10 @@
 
 #include <ctype.h>
 
+#include "content/charset.h"
 #include "content/form/form.h"
 
 enum {
-    ATASCII_END_OF_LINE = 0x9B,
     ESCAPE = 0x1B,
     ISDOS_END_OF_TEXT = 0x03,
 

@@ -8,14 +8,12 @@ enum {
     COLUMNS = 32,
     FLASH = 0x80,
 
-    SNAPSHOT_ADDRESS = 0x3F80,
     SNAPSHOT_SP = 126,
     CHANS = 0x5C4F,     /* the system variable that points at the channel table */
     PRINT_OUT = 0x09F4, /* the ROM routine that the first channel names */
     CHANNEL_LETTER = 4,
 
     FIRST_COMMAND = 0xCE, /* DEF FN */
-    TOKEN_REM = 0xEA,
     LAST_LINE_NUMBER = 9999,
 };
 
@@ -56,7 +54,7 @@ size_t spectrum_program_size(Span bytes, Span *title)
         if (line.number < previous || line.number > LAST_LINE_NUMBER ||
             (size == 0 && command < FIRST_COMMAND))
             break;
-        if (title->size == 0 && command == TOKEN_REM)
+        if (title->size == 0 && command == ZX_TOKEN_REM)
             *title = span_from(line.text, 1);
         previous = line.number;
     }

@@ -119,7 +119,7 @@ static void start_with_rom(Replay *replay)
 {
     static const uint8_t command[] = {
         TOKEN_RANDOMIZE, TOKEN_USR, TOKEN_VAL, '"', '1', '5', '6', '1', '9', '"', ':',
-        TOKEN_REM,       ':',       TOKEN_RUN, '"'};
+        ZX_TOKEN_REM,    ':',       TOKEN_RUN, '"'};
     Buffer line = {.arena = replay->arena};
     buffer_add(&line, SPAN_OF(command));
     buffer_printf(&line, "%s\"", machine_program(replay, "boot"));

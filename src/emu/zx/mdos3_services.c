@@ -1,8 +1,9 @@
 /* MDOS3's services, CALL 0024h with the number in A. The image is the master hard disk. */
 #include "emu/zx/didaktik.h"
 
+#include "formats/fs/mdos/mdos3.h"
+
 enum {
-    SLOT_SECTORS = 1693,
     SLAVE = 0x10, /* in B, the top byte of a sector number */
     DRIVES = 4,
     MAP_ENTRY = 5,
@@ -182,18 +183,18 @@ static void subtract_hl(Replay *replay)
 
 static void add_slot(Replay *replay)
 {
-    add(replay, SLOT_SECTORS);
+    add(replay, MDOS3_SLOT_SECTORS);
 }
 
 static void subtract_slot(Replay *replay)
 {
-    add(replay, -SLOT_SECTORS);
+    add(replay, -MDOS3_SLOT_SECTORS);
 }
 
 static bool slot_is_inside(const Replay *replay)
 {
     return bcde(replay) >= region_start(replay) &&
-           (uint64_t)bcde(replay) + SLOT_SECTORS <= disk_sectors(replay);
+           (uint64_t)bcde(replay) + MDOS3_SLOT_SECTORS <= disk_sectors(replay);
 }
 
 static void next_slot(Replay *replay)

@@ -4,10 +4,8 @@
 #include "emu/zx/statement.h"
 
 enum {
-    SNAPSHOT_ADDRESS = 0x3F80,
     SNAPSHOT_REGISTERS = 0x3FE8,
     SAVED_INTERRUPTS_ON = 0x04,
-    ROM_VECTOR_PAGE = 0x3F,
 };
 
 static void name_file(Replay *replay, Span name, uint8_t type)

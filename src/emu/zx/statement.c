@@ -11,7 +11,6 @@ enum {
     ROM_POP_STRING = 0x2BF1,
 
     NUMBER_MARK = 0x0E, /* five bytes of a number's value follow */
-    NUMBER_SIZE = 5,
     LOOK_T_STATES = 20,
     DIRECT_COMMAND = 0xFFFE,
     MAX_SCAN = 0x8000, /* memory may hold anything */
@@ -69,7 +68,7 @@ void statement_skip_rest(Statement *statement)
         quoted ^= token == '"';
         statement->at++;
         if (token == NUMBER_MARK && !quoted)
-            statement->at += NUMBER_SIZE;
+            statement->at += ZX_NUMBER_SIZE;
     }
 }
 

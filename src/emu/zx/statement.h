@@ -1,6 +1,7 @@
 /* Reads a BASIC statement that is meant for a DOS. The ROM works out its expressions. */
 #pragma once
 
+#include "content/zx_basic.h"
 #include "emu/zx/basic.h"
 
 enum {
@@ -10,10 +11,7 @@ enum {
     TOKEN_USR = 0xC0,
     TOKEN_THEN = 0xCB,
     TOKEN_CAT = 0xCF,
-    TOKEN_FORMAT = 0xD0,
-    TOKEN_MOVE = 0xD1,
     TOKEN_ERASE = 0xD2,
-    TOKEN_REM = 0xEA,
     TOKEN_LOAD = 0xEF,
     TOKEN_POKE = 0xF4,
     TOKEN_RUN = 0xF7,

@@ -3,23 +3,12 @@
 
 #include "emu/zx/beta.h"
 #include "emu/zx/statement.h"
+#include "formats/fs/trdos/trdos.h"
 
 enum {
-    SECTOR_SIZE = 256,
-    SECTORS_A_TRACK = 16,
-    INFO_SECTOR = 8,
-    INFO_DISK_TYPE = 0xE3,
     TYPE_ONE_SIDED = 0x18, /* and 19h */
 
-    ENTRIES = 128,
-    ENTRY_SIZE = 16,
-    ENTRIES_A_SECTOR = SECTOR_SIZE / ENTRY_SIZE,
-    NAME_SIZE = 8,
-    AT_TYPE = 8,
-    AT_START = 9,
-    AT_LENGTH = 11,
-    AT_SECTORS = 13,
-    AT_SECTOR = 14,
+    ENTRIES_A_SECTOR = TRDOS_SECTOR_SIZE / TRDOS_ENTRY_SIZE,
     AT_TRACK = 15,
     AUTOSTART_SIZE = 4,
     AUTOSTART_MARK = 0xAA80,
@@ -72,7 +61,7 @@ void trdos_read_disk_type(Replay *replay);
 /* These work on the file that is named at VAR_ENTRY. */
 void trdos_name_file(Replay *replay, Span name, uint8_t type);
 DosFile trdos_named_file(const Replay *replay);
-uint8_t trdos_find_named(Replay *replay, uint8_t entry[ENTRY_SIZE]);
+uint8_t trdos_find_named(Replay *replay, uint8_t entry[TRDOS_ENTRY_SIZE]);
 Loaded trdos_load(Replay *replay, LoadTarget target, bool run);
 
 /* Leaves a result for the caller. */

@@ -18,7 +18,8 @@ static void do_load(Replay *replay, Statement *statement, bool run)
     trdos_finish(replay, loaded == LOADED_NOTHING ? ERROR_NO_FILE : 0);
     if (loaded == LOADED_BYTES && run)
         cpu_set(cpu, regPC,
-                target.has_address ? target.address : cpu_peek16(cpu, VAR_ENTRY + AT_START));
+                target.has_address ? target.address
+                                   : cpu_peek16(cpu, VAR_ENTRY + TRDOS_ENTRY_ADDRESS));
     else
         cpu_return(cpu);
 }
@@ -41,7 +42,7 @@ void trdos_do_statement(Replay *replay)
     statement_skip_rest(&statement);
     statement.spelled_out = true;
     const bool introduced = statement_take(&statement, ':') &&
-                            statement_take(&statement, TOKEN_REM) &&
+                            statement_take(&statement, ZX_TOKEN_REM) &&
                             statement_take(&statement, ':');
     if (introduced && statement_take(&statement, TOKEN_RUN))
         do_load(replay, &statement, true);

@@ -11,7 +11,7 @@ void trdos_set_variables(Replay *replay)
     cpu_poke(cpu, VAR_HOOK, OP_RET);
     cpu_poke_bytes(cpu, VAR_DRIVE_TYPES, SPAN_OF(drive_types));
     cpu_poke_bytes(cpu, VAR_STEP_RATES, SPAN_OF(step_rates));
-    cpu_poke(cpu, VAR_NAME_LENGTH, NAME_SIZE + 1);
+    cpu_poke(cpu, VAR_NAME_LENGTH, TRDOS_NAME_SIZE + 1);
     cpu_poke(cpu, TRDOS_SYSTEM_COPY, BETA_READY);
     cpu_poke(cpu, VAR_STARTED, 0xAA);
 }
@@ -55,7 +55,7 @@ static RomPlace seek_next(Replay *replay)
     Cpu *cpu = &replay->cpu;
     const uint8_t sector = cpu_peek(cpu, VAR_NEXT_SECTOR);
     const uint8_t track = cpu_peek(cpu, VAR_NEXT_TRACK);
-    const bool last = sector + 1 == SECTORS_A_TRACK;
+    const bool last = sector + 1 == TRDOS_TRACK_SECTORS;
     cpu_poke(cpu, VAR_NEXT_SECTOR, last ? 0 : sector + 1U);
     cpu_poke(cpu, VAR_NEXT_TRACK, track + last);
     RomPlace place = trdos_seek(replay, track);
@@ -91,24 +91,24 @@ void trdos_read_disk_type(Replay *replay)
 {
     Beta *beta = replay->board;
     RomSector info;
-    if (trdos_read_system_sector(replay, INFO_SECTOR, &info))
-        beta->one_sided = (info.bytes[INFO_DISK_TYPE] & ~1) == TYPE_ONE_SIDED;
+    if (trdos_read_system_sector(replay, TRDOS_INFO_SECTOR, &info))
+        beta->one_sided = (info.bytes[TRDOS_INFO_TYPE] & ~1) == TYPE_ONE_SIDED;
 }
 
 /* Files */
 
 /* The index of the entry that begins with those bytes, which is left in `entry`; or NOT_FOUND. */
-static uint8_t find(Replay *replay, Span key, uint8_t entry[ENTRY_SIZE])
+static uint8_t find(Replay *replay, Span key, uint8_t entry[TRDOS_ENTRY_SIZE])
 {
     RomSector sector;
-    for (uint32_t index = 0; index < ENTRIES; index++) {
+    for (uint32_t index = 0; index < TRDOS_SLOTS; index++) {
         if (index % ENTRIES_A_SECTOR == 0 &&
             !trdos_read_system_sector(replay, (uint8_t)(index / ENTRIES_A_SECTOR), &sector))
             break;
-        memcpy(entry, sector.bytes + index % ENTRIES_A_SECTOR * ENTRY_SIZE, ENTRY_SIZE);
+        memcpy(entry, sector.bytes + index % ENTRIES_A_SECTOR * TRDOS_ENTRY_SIZE, TRDOS_ENTRY_SIZE);
         if (entry[0] == 0)
             break;
-        if (memcmp(entry, key.data, MIN(key.size, ENTRY_SIZE)) == 0)
+        if (memcmp(entry, key.data, MIN(key.size, TRDOS_ENTRY_SIZE)) == 0)
             return (uint8_t)index;
     }
     return NOT_FOUND;
@@ -116,41 +116,41 @@ static uint8_t find(Replay *replay, Span key, uint8_t entry[ENTRY_SIZE])
 
 void trdos_name_file(Replay *replay, Span name, uint8_t type)
 {
-    for (uint32_t i = 0; i < NAME_SIZE; i++)
+    for (uint32_t i = 0; i < TRDOS_NAME_SIZE; i++)
         cpu_poke(&replay->cpu, VAR_ENTRY + i, i < name.size ? name.data[i] : ' ');
-    cpu_poke(&replay->cpu, VAR_ENTRY + AT_TYPE, type);
+    cpu_poke(&replay->cpu, VAR_ENTRY + TRDOS_ENTRY_TYPE, type);
 }
 
-uint8_t trdos_find_named(Replay *replay, uint8_t entry[ENTRY_SIZE])
+uint8_t trdos_find_named(Replay *replay, uint8_t entry[TRDOS_ENTRY_SIZE])
 {
-    uint8_t key[ENTRY_SIZE];
+    uint8_t key[TRDOS_ENTRY_SIZE];
     cpu_peek_bytes(&replay->cpu, VAR_ENTRY, key, sizeof key);
     return find(replay, span_sub(SPAN_OF(key), 0, cpu_peek(&replay->cpu, VAR_NAME_LENGTH)), entry);
 }
 
 DosFile trdos_named_file(const Replay *replay)
 {
-    DosFile file = {.type = cpu_peek(&replay->cpu, VAR_ENTRY + AT_TYPE)};
-    cpu_peek_bytes(&replay->cpu, VAR_ENTRY, file.name, NAME_SIZE);
+    DosFile file = {.type = cpu_peek(&replay->cpu, VAR_ENTRY + TRDOS_ENTRY_TYPE)};
+    cpu_peek_bytes(&replay->cpu, VAR_ENTRY, file.name, TRDOS_NAME_SIZE);
     return file;
 }
 
 static bool load_bytes(Replay *replay, Span entry, uint16_t address, uint32_t size)
 {
-    trdos_go_to(replay, entry.data[AT_TRACK], entry.data[AT_SECTOR]);
-    for (uint32_t at = 0; at < size; at += SECTOR_SIZE) {
+    trdos_go_to(replay, entry.data[AT_TRACK], entry.data[TRDOS_ENTRY_START]);
+    for (uint32_t at = 0; at < size; at += TRDOS_SECTOR_SIZE) {
         RomSector sector;
         if (!trdos_read_next(replay, &sector))
             return false;
-        rom_store(replay, address + at, &sector, MIN(size - at, SECTOR_SIZE));
+        rom_store(replay, address + at, &sector, MIN(size - at, TRDOS_SECTOR_SIZE));
     }
     return true;
 }
 
 static void run_program(Replay *replay, Span entry, bool always)
 {
-    const uint16_t size = span_le16(entry, AT_START);
-    const uint32_t room = entry.data[AT_SECTORS] * SECTOR_SIZE;
+    const uint16_t size = span_le16(entry, TRDOS_ENTRY_ADDRESS);
+    const uint32_t room = entry.data[TRDOS_ENTRY_SECTORS] * TRDOS_SECTOR_SIZE;
     uint16_t address;
     if (!basic_place_program(replay, size, &address) ||
         !load_bytes(replay, entry, address, MAX(size, MIN(size + (uint32_t)AUTOSTART_SIZE, room))))
@@ -158,7 +158,7 @@ static void run_program(Replay *replay, Span entry, bool always)
     const bool marked = cpu_peek16(&replay->cpu, address + size) == AUTOSTART_MARK;
     const uint16_t line = marked ? cpu_peek16(&replay->cpu, address + size + 2U) : 0;
     const bool has_line = line && line < ZX_LINE_LIMIT;
-    basic_run_program(replay, size, span_le16(entry, AT_LENGTH),
+    basic_run_program(replay, size, span_le16(entry, TRDOS_ENTRY_LENGTH),
                       has_line ? line
                       : always ? 0
                                : ZX_LINE_LIMIT);
@@ -166,7 +166,7 @@ static void run_program(Replay *replay, Span entry, bool always)
 
 Loaded trdos_load(Replay *replay, LoadTarget target, bool run)
 {
-    uint8_t found[ENTRY_SIZE];
+    uint8_t found[TRDOS_ENTRY_SIZE];
     if (trdos_find_named(replay, found) == NOT_FOUND)
         return LOADED_NOTHING;
     const Span entry = SPAN_OF(found);
@@ -175,8 +175,9 @@ Loaded trdos_load(Replay *replay, LoadTarget target, bool run)
         run_program(replay, entry, run);
         return LOADED_PROGRAM;
     }
-    load_bytes(replay, entry, target.has_address ? target.address : span_le16(entry, AT_START),
-               target.has_size ? target.size : span_le16(entry, AT_LENGTH));
+    load_bytes(replay, entry,
+               target.has_address ? target.address : span_le16(entry, TRDOS_ENTRY_ADDRESS),
+               target.has_size ? target.size : span_le16(entry, TRDOS_ENTRY_LENGTH));
     return LOADED_BYTES;
 }
 

@@ -31,7 +31,7 @@ void trdos_transfer(Replay *replay, bool writing)
 {
     Cpu *cpu = &replay->cpu;
     uint16_t address = cpu_get(cpu, regHL);
-    for (int left = cpu_high(cpu, regBC); left > 0; left--, address += SECTOR_SIZE) {
+    for (int left = cpu_high(cpu, regBC); left > 0; left--, address += TRDOS_SECTOR_SIZE) {
         RomSector sector = {.size = FLOPPY_MAX_SECTOR};
         if (writing)
             cpu_peek_bytes(cpu, address, sector.bytes, sector.size);
@@ -70,13 +70,13 @@ static void move_entry(Replay *replay, bool writing)
     RomSector sector;
     if (!trdos_read_system_sector(replay, index / ENTRIES_A_SECTOR, &sector))
         return;
-    uint8_t *entry = sector.bytes + index % ENTRIES_A_SECTOR * ENTRY_SIZE;
+    uint8_t *entry = sector.bytes + index % ENTRIES_A_SECTOR * TRDOS_ENTRY_SIZE;
     if (writing) {
-        cpu_peek_bytes(cpu, VAR_ENTRY, entry, ENTRY_SIZE);
+        cpu_peek_bytes(cpu, VAR_ENTRY, entry, TRDOS_ENTRY_SIZE);
         trdos_go_to(replay, 0, index / ENTRIES_A_SECTOR);
         trdos_write_next(replay, rom_sector_span(&sector));
     }
-    cpu_poke_bytes(cpu, VAR_ENTRY, (Span){entry, ENTRY_SIZE});
+    cpu_poke_bytes(cpu, VAR_ENTRY, (Span){entry, TRDOS_ENTRY_SIZE});
     trdos_finish(replay, 0);
 }
 
@@ -92,7 +92,7 @@ static void write_entry(Replay *replay)
 
 static void find_file(Replay *replay)
 {
-    uint8_t entry[ENTRY_SIZE];
+    uint8_t entry[TRDOS_ENTRY_SIZE];
     const uint8_t index = trdos_find_named(replay, entry);
     trdos_finish(replay, index);
     cpu_poke(&replay->cpu, VAR_FOUND, index);
@@ -127,7 +127,7 @@ static void load_file(Replay *replay)
 
 static void copy(Cpu *cpu, uint16_t to, uint16_t from)
 {
-    uint8_t entry[ENTRY_SIZE];
+    uint8_t entry[TRDOS_ENTRY_SIZE];
     cpu_peek_bytes(cpu, from, entry, sizeof entry);
     cpu_poke_bytes(cpu, to, SPAN_OF(entry));
 }

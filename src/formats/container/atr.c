@@ -14,8 +14,7 @@ enum {
     SHORT_SECTOR = 128,
     LONG_SECTOR = 256,
     LARGEST_SECTOR = 8192,
-    BOOT_SECTORS = 3,
-    SHORT_BOOT = BOOT_SECTORS * SHORT_SECTOR,
+    SHORT_BOOT = ATARI_BOOT_SECTORS * SHORT_SECTOR,
     TRACKS = 40,
 };
 
@@ -59,7 +58,7 @@ uint64_t atr_sector_count(uint64_t size, uint32_t sector_size, BootLayout boot)
     if (boot != BOOT_SHORT)
         return size / sector_size;
     return size < SHORT_BOOT ? size / SHORT_SECTOR
-                             : BOOT_SECTORS + (size - SHORT_BOOT) / sector_size;
+                             : ATARI_BOOT_SECTORS + (size - SHORT_BOOT) / sector_size;
 }
 
 static bool is_zero(Span data, uint64_t offset, uint64_t size)
@@ -170,3 +169,10 @@ static Disk *read_atr(Arena *arena, Span file, const ReadOptions *options, Error
 }
 
 const Container atr_container = {"atr", recognise, read_atr};
+
+bool atr_family_holds(const Disk *disk)
+{
+    return strcmp(disk->container, atr_container.name) == 0 ||
+           strcmp(disk->container, atx_container.name) == 0 ||
+           strcmp(disk->container, dcm_container.name) == 0;
+}

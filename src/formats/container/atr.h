@@ -21,3 +21,6 @@ void atr_put_header(uint8_t header[ATR_HEADER_SIZE], uint64_t size, uint32_t sec
 
 /* Adds the density, if the disk is a common floppy. */
 void atr_add_density(Arena *arena, Disk *disk, uint32_t sectors, uint32_t sector_size);
+
+/* Whether the container is one that only Atari disks come in. */
+bool atr_family_holds(const Disk *disk);

@@ -22,7 +22,6 @@ enum {
     DOS_SECTOR_FILL = 123,
     SHORT_SECTOR = 128,
     LONG_SECTOR = 256,
-    BOOT_SECTORS = 3,
     TWO_SIDED_SECTORS = 1440,
     MOST_SECTORS = 9999, /* that the program lets one type */
 };
@@ -110,7 +109,7 @@ static bool decode_record(Decoder *decoder, uint8_t type)
 /* As in an ATR, the boot sectors are short whatever the density. */
 static size_t size_of_sectors(uint32_t count, uint32_t sector_size)
 {
-    const size_t boot = MIN(count, BOOT_SECTORS);
+    const size_t boot = MIN(count, ATARI_BOOT_SECTORS);
     return boot * SHORT_SECTOR + (count - boot) * sector_size;
 }
 

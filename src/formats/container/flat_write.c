@@ -7,8 +7,6 @@
 enum {
     LARGEST_ATR = 0xFFFFFF * 16, /* that its header can state */
 
-    BOOT_SECTORS = 3,
-    BOOT_SIZE = 128,
     DOUBLE_SIZE = 256,
 };
 
@@ -18,17 +16,17 @@ Span flat_write_raw(Arena *arena, const Disk *flat, const Geometry *geometry)
     const Span data = span_sub(store, flat->start, flat->size);
     if (geometry->boot == BOOT_FULL || geometry->sector_size != DOUBLE_SIZE)
         return data;
-    Span rest =
-        span_from(data, BOOT_SECTORS * (geometry->boot == BOOT_GAP ? DOUBLE_SIZE : BOOT_SIZE));
+    Span rest = span_from(data, ATARI_BOOT_SECTORS *
+                                    (geometry->boot == BOOT_GAP ? DOUBLE_SIZE : ATARI_BOOT_SIZE));
     /* Some writers make up at the end for what short boot sectors saved. */
-    const size_t padding = BOOT_SECTORS * BOOT_SIZE;
+    const size_t padding = ATARI_BOOT_SECTORS * ATARI_BOOT_SIZE;
     if (geometry->boot == BOOT_SHORT && data.size % DOUBLE_SIZE == 0 && rest.size >= padding &&
         span_is_all(span_from(rest, rest.size - padding), 0))
         rest.size -= padding;
     Buffer out = {.arena = arena};
-    for (uint32_t i = 0; i < BOOT_SECTORS && i * BOOT_SIZE < data.size; i++)
+    for (uint32_t i = 0; i < ATARI_BOOT_SECTORS && i * ATARI_BOOT_SIZE < data.size; i++)
         span_copy(buffer_extend(&out, DOUBLE_SIZE), DOUBLE_SIZE,
-                  span_sub(data, i * BOOT_SIZE, BOOT_SIZE));
+                  span_sub(data, i * ATARI_BOOT_SIZE, ATARI_BOOT_SIZE));
     buffer_add(&out, rest);
     return buffer_span(&out);
 }
@@ -41,10 +39,10 @@ bool flat_write_atr(Arena *arena, Span sectors, uint32_t sector_size, bool short
     Buffer file = {.arena = arena};
     buffer_reserve(&file, ATR_HEADER_SIZE + sectors.size);
     buffer_extend(&file, ATR_HEADER_SIZE);
-    for (uint32_t i = 0; short_boot && sector_size == DOUBLE_SIZE && i < BOOT_SECTORS; i++) {
-        const Span tail = span_sub(sectors, BOOT_SIZE, DOUBLE_SIZE - BOOT_SIZE);
+    for (uint32_t i = 0; short_boot && sector_size == DOUBLE_SIZE && i < ATARI_BOOT_SECTORS; i++) {
+        const Span tail = span_sub(sectors, ATARI_BOOT_SIZE, DOUBLE_SIZE - ATARI_BOOT_SIZE);
         losses->counts[LOSS_BOOT_TAIL] += !span_is_all(tail, span_u8(tail, 0));
-        buffer_add(&file, span_sub(sectors, 0, BOOT_SIZE));
+        buffer_add(&file, span_sub(sectors, 0, ATARI_BOOT_SIZE));
         sectors = span_from(sectors, DOUBLE_SIZE);
     }
     buffer_add(&file, sectors);

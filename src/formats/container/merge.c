@@ -4,8 +4,6 @@
 #include "base/text.h"
 
 enum {
-    BOOT_SECTORS = 3,
-    BOOT_SIZE = 128,
     MOST_LISTED = 20,
     FEWEST_TO_REFUSE = 4,
 };
@@ -47,11 +45,12 @@ static Read take_read(Arena *arena, const Dump *dump, const Sector *sector, bool
         span_copy(buffer_extend(&bytes, read.sector.stored), read.sector.stored,
                   disk_bytes(dump->disk, sector->offset + (uint64_t)copy * sector->stored,
                              read.sector.stored));
-    if (dump->short_boot && boot_track && sector->id <= BOOT_SECTORS && sector->size == BOOT_SIZE) {
-        read.sector.size = 2 * BOOT_SIZE;
+    if (dump->short_boot && boot_track && sector->id <= ATARI_BOOT_SECTORS &&
+        sector->size == ATARI_BOOT_SIZE) {
+        read.sector.size = 2 * ATARI_BOOT_SIZE;
         read.sector.size_code = disk_size_code(read.sector.size);
-        if (bytes.size == BOOT_SIZE) {
-            buffer_fill(&bytes, 0, BOOT_SIZE);
+        if (bytes.size == ATARI_BOOT_SIZE) {
+            buffer_fill(&bytes, 0, ATARI_BOOT_SIZE);
             read.sector.stored = read.sector.size;
         }
     }

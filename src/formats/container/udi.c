@@ -100,7 +100,7 @@ static bool is_mark(const Ring *ring, uint32_t at)
 /* Over the mark at `at` and `size` bytes after it. 0 if those end with the right CRC. */
 static uint16_t field_crc(const Ring *ring, uint32_t at, uint32_t size)
 {
-    uint16_t crc = ring->fm ? CRC16_START : hash_crc16(CRC16_START, SPAN_LITERAL("\xA1\xA1\xA1"));
+    uint16_t crc = ring->fm ? CRC16_START : CRC16_AFTER_SYNC;
     for (uint32_t left = 1 + size, from = at % ring->length; left; from = 0) {
         const Span part = span_sub(ring->bytes, from, left);
         crc = hash_crc16(crc, part);

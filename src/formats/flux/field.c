@@ -5,7 +5,6 @@
 enum {
     MARK_HEADER = 0xFE,
     HEADER_FIELD_SIZE = sizeof(Header) + FIELD_OVERHEAD,
-    MFM_CRC_AFTER_SYNC = 0xCDB4,
     FM_HALF_MARK = 0xF5,
     FM_MARK_CLOCKS = 0xC7,
     FM_MAX_GAP = 30, /* bytes from header to data, as the WD179x allows */
@@ -35,7 +34,7 @@ typedef struct Scan {
 
 uint16_t field_crc(Encoding encoding, Span bytes)
 {
-    return hash_crc16(encoding == ENCODING_FM ? CRC16_START : MFM_CRC_AFTER_SYNC, bytes);
+    return hash_crc16(encoding == ENCODING_FM ? CRC16_START : CRC16_AFTER_SYNC, bytes);
 }
 
 uint32_t field_data_size(Header header)

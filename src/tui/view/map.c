@@ -65,7 +65,7 @@ static bool *find_lit_units(App *app)
 static void draw_unit(Pen *pen, const Session *session, uint32_t unit, bool lit)
 {
     const UnitKind kind = inspect_kind(session->survey, unit);
-    const bool second = kind == KIND_FILE && inspect_holder(session->survey, unit) % 2;
+    const bool second = kind == KIND_FILE && survey_holder(session->survey, unit) % 2;
     const bool is_cursor = unit == session->spot.unit;
     const Style style = is_cursor ? STYLE_STRONG : second ? STYLE_KEY : legend[kind].style;
     pen->lit = lit || is_cursor;
@@ -132,7 +132,7 @@ static void go_to_file(App *app)
     const File *file = session_file(session);
     const bool on_it =
         file &&
-        &session->survey->files.items[MIN(inspect_holder(session->survey, session->spot.unit),
+        &session->survey->files.items[MIN(survey_holder(session->survey, session->spot.unit),
                                           session->survey->files.count)] == file;
     if (file && !on_it && file->pieces.count && file->pieces.items[0].unit != NO_UNIT)
         session_go_to(app, file->pieces.items[0].unit);
@@ -156,7 +156,7 @@ static bool act(App *app, Action action)
     } else if (action == ACTION_FOLLOW) {
         session_go_to(app, inspect_next(session->survey, session->spot.unit));
     } else if (action == ACTION_TOGGLE) {
-        session_select_file(session, inspect_holder(session->survey, session->spot.unit));
+        session_select_file(session, survey_holder(session->survey, session->spot.unit));
     } else if (action == ACTION_NEXT || action == ACTION_PREVIOUS) {
         move_in_grid(&session->file_list.cursor, session->files.count, 1, 1,
                      action == ACTION_NEXT ? ACTION_DOWN : ACTION_UP);

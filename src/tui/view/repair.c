@@ -208,7 +208,7 @@ void session_save_copy(App *app)
     if (!saving.path || !*saving.path)
         return;
     saving.force = access(saving.path, F_OK) == 0 ||
-                   access(arena_printf(app->frame, "%s.undo", saving.path), F_OK) == 0;
+                   access(repair_undo_path(app->frame, saving.path), F_OK) == 0;
     if (saving.force && !app_confirm(app, "That file or its undo file exists. Replace it?"))
         return;
     if (app_work(app, "Saving", session->arena, save, &saving))

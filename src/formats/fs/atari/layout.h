@@ -4,7 +4,6 @@
 #include "formats/volume.h"
 
 enum {
-    ATARI_BOOT_SECTORS = 3,
     ATARI_SHORT_SECTOR = 128, /* also all that boot and directory sectors use of a long one */
     ATARI_LONG_SECTOR = 256,
 

@@ -1,5 +1,6 @@
 #include "formats/fs/atari/slot.h"
 
+#include "formats/fs/common.h"
 #include "formats/name.h"
 
 static SlotKind kind_of(uint8_t flags)
@@ -86,11 +87,9 @@ static void fill_field(uint8_t *field, size_t size, Span text, bool letter_first
 
 void slot_set_name(Slot *slot, const char *name)
 {
-    const char *dot = strrchr(name, '.');
-    const Span whole = span_text(name);
-    const size_t stem_size = dot ? (size_t)(dot - name) : whole.size;
-    fill_field(slot->name, SLOT_STEM_SIZE, span_sub(whole, 0, stem_size), true);
-    fill_field(slot->name + SLOT_STEM_SIZE, SLOT_TYPE_SIZE, span_from(whole, stem_size + 1), false);
+    const NameParts parts = fs_split_name(name);
+    fill_field(slot->name, SLOT_STEM_SIZE, parts.stem, true);
+    fill_field(slot->name + SLOT_STEM_SIZE, SLOT_TYPE_SIZE, parts.type, false);
 }
 
 /* VTOC Fixer's rule: no inverse video or graphics, and no space or digit to start. */

@@ -1,17 +1,15 @@
 /* A CP/M format: what the BIOS knew and the disk does not say, and where it puts each byte. */
 #pragma once
 
+#include "content/content.h"
 #include "formats/volume.h"
 
 enum {
-    CPM_RECORD = 128,
     CPM_SLOT_SIZE = 32,
     CPM_SLOTS_IN_RECORD = CPM_RECORD / CPM_SLOT_SIZE,
     CPM_EXTENT_RECORDS = 128,
     CPM_EXTENT_BYTES = CPM_EXTENT_RECORDS * CPM_RECORD,
     CPM_POINTER_BYTES = 16, /* in one slot */
-    CPM_FILLER = 0xE5,
-    CPM_END_OF_TEXT = 0x1A,
 
     CPM_MIN_BLOCK_SIZE = 1024,
     CPM_MAX_BLOCK_SIZE = 16384,

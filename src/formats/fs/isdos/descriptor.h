@@ -47,7 +47,6 @@ enum {
 typedef struct IsdosDetail {
     uint8_t raw[ISDOS_DESCRIPTOR_SIZE];
     uint32_t directory; /* the first block of the one that holds it */
-    uint32_t block;     /* that holds it; NO_UNIT for a lost directory, which has no outer one */
     uint32_t depth;
     bool entered;   /* a directory whose entries were read through this descriptor */
     bool was_empty; /* and none of them was live */

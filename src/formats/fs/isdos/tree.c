@@ -136,7 +136,6 @@ static void add_entry(Tree *tree, const Folder *folder, uint32_t slot, Span stor
     const Span raw = SPAN_OF(detail->raw);
     span_copy(detail->raw, raw.size, stored);
     detail->directory = folder->blocks.items[0];
-    detail->block = slot ? folder->blocks.items[slot / ISDOS_SLOTS_PER_BLOCK] : NO_UNIT;
     detail->depth = folder->depth + 1;
     if (flags & ENTRY_DELETED && detail->raw[0] == 0)
         detail->raw[0] = ISDOS_LOST_LETTER;

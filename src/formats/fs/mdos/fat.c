@@ -9,7 +9,7 @@ enum {
     SPARE_NIBBLE = 0x0D,
 };
 
-static void encode(uint8_t *table, uint32_t index, uint32_t value)
+void mdos_fat_encode(uint8_t *table, uint32_t index, uint32_t value)
 {
     uint8_t *at = table + index * 3 / 2;
     if (index % 2) {
@@ -40,7 +40,7 @@ static bool fat_set(const Volume *volume, uint32_t sector, uint32_t value)
 {
     uint8_t table[MDOS_SECTOR_SIZE];
     volume_read(volume, table_of(sector), table);
-    encode(table, sector % FAT_ENTRIES_PER_SECTOR, value);
+    mdos_fat_encode(table, sector % FAT_ENTRIES_PER_SECTOR, value);
     return volume_write(volume, table_of(sector), 0, SPAN_OF(table));
 }
 
@@ -105,7 +105,7 @@ static void fix_entries(Volume *volume, Fix *fix, uint32_t from, uint32_t to, ui
         for (uint32_t i = 0; i < FAT_ENTRIES_PER_SECTOR; i++) {
             const uint32_t sector = (number - MDOS_FAT_START) * FAT_ENTRIES_PER_SECTOR + i;
             if (sector >= from && sector < to && mdos_fat_decode(SPAN_OF(table), i) == old)
-                encode(table, i, value);
+                mdos_fat_encode(table, i, value);
         }
         volume_fix_write(volume, fix, number, 0, SPAN_OF(table));
     }
@@ -218,7 +218,7 @@ bool mdos_blank_map(const Volume *volume)
     for (uint32_t first = 0; first < MDOS_MAX_SECTORS; first += FAT_ENTRIES_PER_SECTOR) {
         uint8_t table[MDOS_SECTOR_SIZE] = {[MDOS_SECTOR_SIZE - 1] = SPARE_NIBBLE};
         for (uint32_t i = 0; i < FAT_ENTRIES_PER_SECTOR; i++)
-            encode(table, i, mdos_is_data(volume, first + i) ? FAT_FREE : FAT_RESERVED);
+            mdos_fat_encode(table, i, mdos_is_data(volume, first + i) ? FAT_FREE : FAT_RESERVED);
         if (!volume_write(volume, table_of(first), 0, SPAN_OF(table)))
             return false;
     }

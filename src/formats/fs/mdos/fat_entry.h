@@ -21,3 +21,5 @@ static inline uint32_t mdos_fat_decode(Span table, uint32_t index)
     const uint32_t second = span_u8(table, index * 3 / 2 + 1);
     return index % 2 ? (first & 0x0F) << 8 | second : second >> 4 << 8 | first;
 }
+
+void mdos_fat_encode(uint8_t *table, uint32_t index, uint32_t value);
