@@ -49,9 +49,38 @@ static void mistakes_get_a_suggestion(void **state)
     assert_contains(expect(*state, ".", 16, "e5rescue extract x").err, "-o DIR");
     assert_contains(expect(*state, ".", 16, "e5rescue ls x --fs fat").err, "mdos");
     assert_contains(expect(*state, ".", 16, "e5rescue ls x -j many").err, "number");
-    assert_contains(expect(*state, ".", 16, "e5rescue ls x y").err, "too many");
+    assert_contains(expect(*state, ".", 16, "e5rescue repair x y").err, "too many");
     assert_contains(expect(*state, ".", 0, "e5rescue repair --help").out, "Examples");
     assert_contains(expect(*state, ".", 0, "e5rescue --version").out, "e5rescue 1.");
+}
+
+static void a_suggested_command_keeps_the_options_given(void **state)
+{
+    const char *folder = workshop(*state);
+    assert_contains(expect(*state, folder, 0, "e5rescue repair erased.atr -n --undelete '*'").out,
+                    "Next: e5rescue repair erased.atr -o erased-repaired.atr --undelete '*'\n");
+    assert_contains(expect(*state, folder, 0, "e5rescue ls looped.atr --fs mydos").out,
+                    "Next: e5rescue check looped.atr --fs mydos\n");
+    assert_contains(expect(*state, folder, 16, "e5rescue repair looped.atr -n --skip lop-err").err,
+                    "no finding code");
+}
+
+static void recording_changed_bytes_or_an_emptied_folder_is_not_silent(void **state)
+{
+    const char *folder = workshop(*state);
+    assert_string_equal(expect(*state, folder, 0,
+                               "mkdir set && cp *.atr set && ls set/* | e5rescue ls --files-from - "
+                               "--json --db db | wc -l")
+                            .out,
+                        "3\n");
+    assert_contains(expect(*state, folder, 0,
+                           "cp erased.atr set/sound.atr && e5rescue ls set/sound.atr --db db")
+                        .err,
+                    "has changed");
+    assert_contains(expect(*state, folder, 8, "rm set/* && e5rescue scan set --prune --db db").err,
+                    "nothing was forgotten");
+    assert_string_equal(expect(*state, folder, 0, "sqlite3 db 'SELECT count(*) FROM images'").out,
+                        "3\n");
 }
 
 static void what_is_no_image_is_named_with_the_cause(void **state)
@@ -234,6 +263,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(exit_statuses_follow_fsck),
         TEST(mistakes_get_a_suggestion),
+        TEST(a_suggested_command_keeps_the_options_given),
+        TEST(recording_changed_bytes_or_an_emptied_folder_is_not_silent),
         TEST(what_is_no_image_is_named_with_the_cause),
         TEST(json_has_the_documented_shape),
         TEST(a_hostile_name_stays_in_the_folder_and_off_the_terminal),

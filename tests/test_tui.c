@@ -22,6 +22,8 @@ static void the_one_minute_story(void **state)
     terminal_expect(t, "3", "Found    sector 61 links to 50, which the chain has already passed");
     terminal_expect(t, "1 / letter Enter", "Dear Grandma,");
     terminal_expect(t, "x Enter", "Wrote 1 file to rescued.");
+    terminal_expect(t, "x Enter", "Replace the 1 file already there?");
+    terminal_expect(t, "y", "Wrote 1 file to rescued.");
     terminal_expect(t, "u", "joined the repair plan");
     terminal_expect(t, "q", "has not been saved");
     terminal_expect(t, "n s", "Save the repaired copy as: atari-damaged-repaired.atr");
@@ -42,7 +44,7 @@ static void a_step_can_be_unticked_and_the_input_is_never_replaced(void **state)
     assert_contains(terminal_expect(t, "5", " [x] LOOP ERR"), "before 32\n            after 3E");
     assert_contains(terminal_expect(t, "Space", "the copy is damaged: 1 error"), " [ ] LOOP ERR");
     terminal_expect(t, "Space", "the copy is clean");
-    terminal_expect(t, "s a.atr Enter y", "a.atr is the input");
+    terminal_expect(t, "s a.atr Enter", "a.atr is the input");
     terminal_expect(t, "Q y", "exit 0");
     in_folder(t, "cmp a.atr samples/atari-damaged.atr");
 }

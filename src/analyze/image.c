@@ -96,6 +96,22 @@ static bool is_some_other_file(const Disk *disk, const Probe *probe)
            !container_guess_geometry(disk->size, &geometry);
 }
 
+/* With no file system there is nothing for them to hurt, and they may be the disk's protection. */
+static void note_bad_sectors(Image *image)
+{
+    size_t bad = 0;
+    for (uint32_t number = 0; number < image->disk->cylinders * 2; number++) {
+        const Track *track = disk_track(image->disk, number / 2, number % 2);
+        for (size_t i = 0; i < track->sectors.count; i++)
+            bad += !sector_is_sound(track->sectors.items[i].state);
+    }
+    if (bad)
+        finding_add(image->arena, &image->findings, CODE_BAD_SECTOR,
+                    "%s cannot be read; `sectors` shows where",
+                    text_count(image->arena, bad, "sector"))
+            ->severity = SEVERITY_NOTE;
+}
+
 static void examine_disk(void *context)
 {
     Image *image = context;
@@ -113,6 +129,8 @@ static void examine_disk(void *context)
         take_remarks(image, &image->disk->facts, &image->disk->findings);
         take_remarks(image, &probe.facts, &probe.findings);
         survey_volumes(image, &probe);
+        if (probe.volumes.count == 0)
+            note_bad_sectors(image);
     }
 }
 

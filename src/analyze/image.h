@@ -25,6 +25,7 @@ typedef struct ExamineOptions {
     ProbeOptions probe;
     bool one_volume; /* --volume */
     uint32_t volume;
+    const char *as_typed; /* " --fs cpm", for the commands that we suggest; or NULL */
 } ExamineOptions;
 
 typedef struct Image {

@@ -74,6 +74,8 @@ int arguments_parse(Call *call, int count, char *const *words)
 static int apply_image_options(Call *call)
 {
     ExamineOptions *examine = &call->examine;
+    examine->as_typed = call_respell(
+        call, (const char *[]){"fs", "volume", "diskdef", "diskdefs", "correct", NULL}, true);
     examine->read.correct = call_has(call, "correct");
     examine->read.progress = call_progress(call);
     examine->one_volume = call_has(call, "volume");
@@ -99,7 +101,8 @@ int arguments_apply(Call *call)
     const Command *command = call->command;
     const StringList lists = call_values(call, "files-from");
     if (call->operands.count < command->min_operands && lists.count == 0)
-        return call_usage_error(call, "something is missing: it takes %s", command->usage);
+        return call_usage_error(call, "too few arguments: e5rescue %s %s", command->name,
+                                command->usage);
     for (size_t i = 0; i < lists.count; i++) {
         Error error;
         StringList paths = {0};

@@ -3,8 +3,9 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "base/buffer.h"
 #include "base/text.h"
-#include "store/store.h"
+#include "store/catalog.h"
 
 bool call_has(const Call *call, const char *option)
 {
@@ -24,6 +25,21 @@ const char *call_value(const Call *call, const char *option)
 {
     const StringList values = call_values(call, option);
     return values.count ? *VEC_LAST(&values) : NULL;
+}
+
+const char *call_respell(const Call *call, const char *const *names, bool only)
+{
+    Buffer words = {.arena = call->arena};
+    for (size_t i = 0; i < call->given.count; i++) {
+        const Given *given = &call->given.items[i];
+        const char *const *name = names;
+        while (*name && strcmp(*name, given->option->name) != 0)
+            name++;
+        if ((*name != NULL) == only)
+            buffer_printf(&words, " --%s%s%s", given->option->name, given->value ? " " : "",
+                          given->value ? text_shell_word(call->arena, given->value) : "");
+    }
+    return buffer_string(&words);
 }
 
 bool call_number(const Call *call, const char *option, uint32_t least, uint32_t most, uint32_t *out)
@@ -104,6 +120,34 @@ Image *call_open_image(Call *call, const char *name, Depth depth)
     return NULL;
 }
 
+int call_each_image(Call *call, Depth depth, void (*show)(Call *, Image *))
+{
+    Arena *const lasting = call->arena;
+    int status = EXIT_CLEAN;
+    for (size_t i = 0; i < call->operands.count && !ferror(call->out.stream); i++) {
+        call->arena = arena_child(lasting);
+        Image *image = call_open_image(call, call->operands.items[i], depth);
+        if (image && i > 0 && !call->json)
+            page_print(call->out, TONE_PLAIN, "\n");
+        if (image)
+            show(call, image);
+        status |= image ? call_record(call, image) : EXIT_IO;
+        arena_free(call->arena);
+    }
+    call->arena = lasting;
+    return status;
+}
+
+/* Recording replaces what `verify` compares with, so a change must not pass in silence. */
+static void warn_if_changed(const Call *call, Store *store, Image *image)
+{
+    const char *recorded = catalog_recorded_sha256(store, image->arena, image->source.name);
+    if (recorded && image_sha256(image) && strcmp(recorded, image_sha256(image)) != 0)
+        call_warn(call,
+                  "%s has changed since it was recorded; `verify` will now go by its new bytes",
+                  image->source.name);
+}
+
 int call_record(Call *call, Image *image)
 {
     const char *path = call_value(call, "db");
@@ -112,6 +156,8 @@ int call_record(Call *call, Image *image)
     Error error;
     Arena *arena = arena_child(call->arena);
     Store *store = store_open(arena, path, call->command->name, &error);
+    if (store)
+        warn_if_changed(call, store, image);
     const bool done = store && store_record(store, image, &error) && store_finish(store, &error);
     arena_free(arena);
     return done ? EXIT_CLEAN : call_fail(call, "%s", error.text);

@@ -41,8 +41,8 @@ static int report_trouble(const Call *call, const Image *image, const Choice *ch
                           const Extraction *extraction)
 {
     int status = EXIT_CLEAN;
-    for (size_t i = 0; i < extraction->unconverted.count; i++)
-        call_warn(call, "%s; written as it is", extraction->unconverted.items[i]);
+    for (size_t i = 0; i < extraction->warnings.count; i++)
+        call_warn(call, "%s", extraction->warnings.items[i]);
     for (size_t i = 0; i < extraction->failures.count; i++)
         status |= call_fail(call, "%s", extraction->failures.items[i]);
     for (size_t i = 0; i < choice->patterns.count; i++) {
@@ -51,12 +51,6 @@ static int report_trouble(const Call *call, const Image *image, const Choice *ch
             status |= call_fail(call, "%s: no %s file matches '%s'", image->source.name,
                                 choice->live ? "live" : "deleted", choice->patterns.items[i]);
     }
-    for (size_t v = 0; v < image->surveys.count; v++)
-        if (image->surveys.items[v]->volume->unsettled)
-            call_warn(call,
-                      "%s can be read in more than one way, so these files may be wrong; "
-                      "see `info`, and --diskdef",
-                      image->source.name);
     return status;
 }
 
@@ -64,7 +58,7 @@ static void print_summary(const Call *call, const Image *image, const Choice *ch
                           const Extraction *extraction)
 {
     const Grades grades = count_chosen(image, *choice);
-    const char *name = text_shell_word(call->arena, image->source.name);
+    const char *name = text_image_words(image);
     if (grades.all == 0) {
         text_image_summary(call->out, image);
         page_print(call->out, TONE_STRONG, "Nothing to %s.\n", call->command->name);
@@ -111,7 +105,7 @@ static int write_files(Call *call, bool live)
     call_clear_progress(call);
     if (call->json) {
         json_emit(call->out.stream, json_image(image, extraction.filter));
-    } else {
+    } else if (extraction.written || !extraction.failures.count) {
         text_files(call->out, image, extraction.filter);
         print_summary(call, image, &choice, &extraction);
     }

@@ -21,6 +21,32 @@ static int check_patterns(const Call *call, const Plan *plan, const StringList *
     return EXIT_CLEAN;
 }
 
+/* A word that is no code and names no step is a slip, and would otherwise change the plan unseen.
+ */
+static int check_choices(const Call *call, const Plan *plan, const char *option)
+{
+    const StringList choices = call_values(call, option);
+    for (size_t c = 0; c < choices.count; c++) {
+        bool known = code_named(choices.items[c], &(FindingCode){0});
+        for (size_t i = 0; !known && i < plan->steps.count; i++)
+            known = step_is_named_by(&plan->steps.items[i], choices.items[c]);
+        if (!known)
+            return call_usage_error(call,
+                                    "--%s '%s' is no finding code, and matches no file in the plan",
+                                    option, choices.items[c]);
+    }
+    return EXIT_CLEAN;
+}
+
+static bool leaves_unreadable_bytes(const Plan *plan)
+{
+    for (size_t i = 0; i < plan->steps.count; i++)
+        if (strcmp(plan->steps.items[i].code, code_info(CODE_BAD_SECTOR)->name) == 0 &&
+            plan->steps.items[i].path)
+            return true;
+    return false;
+}
+
 static int status_of(const Plan *plan, bool written)
 {
     if (!written)
@@ -41,9 +67,12 @@ static void print_outcome(const Call *call, const Plan *plan, const SavedRepair 
 {
     const Page out = call->out;
     const size_t planned = plan_count(plan, STEP_PLANNED);
-    const char *steps = planned ? text_count(call->arena, planned, "step") : "nothing to repair";
+    const char *steps = planned ? text_count(call->arena, planned, "step") : "no steps";
     const char *counts = text_finding_counts(plan->after);
     text_plan(out, plan, call_has(call, "bytes"));
+    if (leaves_unreadable_bytes(plan))
+        page_print(out, TONE_WARNING,
+                   "Only another dump has the unreadable bytes: `convert` merges dumps.\n");
     if (saved->path)
         page_print(out, TONE_STRONG, "Wrote %s and its undo file",
                    text_printable(call->arena, span_text(saved->path)));
@@ -58,8 +87,10 @@ static void print_outcome(const Call *call, const Plan *plan, const SavedRepair 
     } else if (planned) {
         const char *name = plan->image->source.name;
         const char *copy = repair_suggest_name(call->arena, plan->image);
-        page_suggest(out, "repair %s -o %s", text_shell_word(call->arena, name),
-                     text_shell_word(call->arena, copy));
+        page_suggest(
+            out, "repair %s -o %s%s", text_shell_word(call->arena, name),
+            text_shell_word(call->arena, copy),
+            call_respell(call, (const char *[]){"dry-run", "bytes", "output", NULL}, false));
     }
 }
 
@@ -126,7 +157,10 @@ static int run(Call *call)
         return call_fail(call, "%s", error.text);
     const Plan *plan = plan_repair(call->arena, image, &options);
     call_clear_progress(call);
-    const int status = plan->refusal ? EXIT_CLEAN : check_patterns(call, plan, &options.undelete);
+    const int status = plan->refusal ? EXIT_CLEAN
+                                     : check_patterns(call, plan, &options.undelete) |
+                                           check_choices(call, plan, "only") |
+                                           check_choices(call, plan, "skip");
     return status ? status
                   : carry_out(call, image, plan, dry_run ? NULL : call_value(call, "output"));
 }

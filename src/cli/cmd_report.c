@@ -45,6 +45,8 @@ static int choose_format(const Call *call, ReportOptions *options)
         if (options->format++ == REPORT_DFXML)
             return call_usage_error(call, "--format takes text, json, csv, html or dfxml, not '%s'",
                                     name);
+    if (call->json && options->format != REPORT_JSON)
+        return call_usage_error(call, "--json asks for one format, and --format for another");
     if (tables_given > (options->format == REPORT_CSV))
         return call_usage_error(call, "--images, --files or --findings picks the one table of a "
                                       "CSV report");

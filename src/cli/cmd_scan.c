@@ -57,6 +57,10 @@ static int run(Call *call)
                  .deliver = show,
                  .context = call};
     const int status = sweep_run(call, &scan);
+    if (status == EXIT_CLEAN && scan.totals.images == 0 && scan.totals.gone)
+        return call_fail(
+            call, "no disk image was found where %s had been recorded; nothing was forgotten",
+            text_count(call->arena, scan.totals.gone, "image"));
     if (status == EXIT_CLEAN && !call->json)
         print_ending(call, &scan);
     return scan.totals.verdicts[VERDICT_UNREADABLE] ? EXIT_IO : status;

@@ -14,8 +14,13 @@ static int run(Call *call)
     Digest sha256;
     Error error;
     if (!repair_undo(call->arena, repaired, undo_path, path, call_has(call, "force"), &sha256,
-                     &error))
+                     &error)) {
+        if (call->json)
+            json_emit(
+                call->out.stream,
+                json_image(image_unreadable(call->arena, repaired, error.text), (FileFilter){0}));
         return call_fail(call, "%s", error.text);
+    }
     if (call->json) {
         ExamineOptions options = {.depth = DEPTH_FINDINGS};
         json_t *object = json_image(image_open(call->arena, path, &options), (FileFilter){0});
@@ -24,7 +29,8 @@ static int run(Call *call)
     } else {
         page_print(call->out, TONE_STRONG, "Wrote %s",
                    text_printable(call->arena, span_text(path)));
-        page_print(call->out, TONE_PLAIN, ": the original, byte for byte (SHA-256 %.16s...)\n",
+        page_print(call->out, TONE_PLAIN,
+                   ": the image exactly as repair read it, unpacked (SHA-256 %.16s...)\n",
                    sha256.hex);
     }
     return EXIT_CLEAN;

@@ -80,6 +80,9 @@ int call_unreadable(const Call *call, Image *image);
 /* Examines one image, deeper than `depth` if --db needs it. NULL after call_unreadable. */
 Image *call_open_image(Call *call, const char *name, Depth depth);
 
+/* Opens each operand in turn, shows it, records it and frees it. Returns the statuses together. */
+int call_each_image(Call *call, Depth depth, void (*show)(Call *call, Image *image));
+
 /* Records the image if --db was given. Returns EXIT_CLEAN or EXIT_IO. */
 int call_record(Call *call, Image *image);
 
@@ -94,3 +97,6 @@ void call_clear_progress(const Call *call);
 
 /* For Call.bar: NULL unless the stream is a terminal. */
 struct Bar *progress_bar_new(Arena *arena, FILE *stream);
+
+/* The options given, as a shell would take them again: only those named, or all but those. */
+const char *call_respell(const Call *call, const char *const *names, bool only);

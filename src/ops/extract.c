@@ -79,8 +79,8 @@ static Exported convert(const Extractor *extractor, Arena *arena, const Survey *
     if (export_file(arena, raw, &hint, extraction->form, &exported, &error))
         return exported;
     Arena *lasting = extractor->image->arena;
-    VEC_PUSH(lasting, &extraction->unconverted,
-             arena_printf(lasting, "%s: %s", file->path, error.text));
+    VEC_PUSH(lasting, &extraction->warnings,
+             arena_printf(lasting, "%s: %s; written as it is", file->path, error.text));
     return (Exported){raw, ""};
 }
 
@@ -102,6 +102,9 @@ static void extract_one(Extractor *extractor, const Survey *survey, File *file)
         extraction->written++;
         extraction->incomplete += file->gaps.count || file->confidence == CONFIDENCE_PARTIAL;
     } else {
+        extraction->in_the_way +=
+            !output_allowed(path, &extractor->rules, &(Error){0}) &&
+            output_allowed(path, &(OutputRules){true, extractor->rules.inputs}, &(Error){0});
         VEC_PUSH(lasting, &extraction->failures, arena_strdup(lasting, error.text));
     }
     arena_free(arena);
@@ -117,6 +120,10 @@ void extract_files(Image *image, Extraction *extraction)
         const Survey *survey = image->surveys.items[v];
         for (size_t i = 0; i < survey->files.count; i++)
             extractor.total += is_wanted(extraction, survey, &survey->files.items[i]);
+        if (survey->volume->unsettled)
+            VEC_PUSH(image->arena, &extraction->warnings,
+                     "the disk can be read in more than one way, so these files may be wrong; see "
+                     "`info`, and --diskdef");
     }
     Error error;
     if (extractor.total && !output_make_folder(image->arena, extraction->folder, &error)) {

@@ -13,7 +13,8 @@ typedef struct Extraction {
 
     size_t written, incomplete; /* the second are among the first */
     StringList failures;        /* files that could not be written, each with its cause */
-    StringList unconverted;     /* files written raw since they have no such form, and why */
+    size_t in_the_way;          /* of those, how many only for want of `force` */
+    StringList warnings; /* files written raw since they have no such form; a doubtful format */
 } Extraction;
 
 /* Sets `saved_as` on each file written. With several volumes, each gets a folder of its own. */

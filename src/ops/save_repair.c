@@ -1,5 +1,6 @@
 #include "ops/save_repair.h"
 
+#include <strings.h>
 #include <unistd.h>
 
 #include "base/output.h"
@@ -70,11 +71,6 @@ static bool prepare_copy(Arena *arena, const Plan *plan, Copy *copy, SavedRepair
     copy->undo.delta = delta_between(arena, written.bytes, original);
     saved->container = written.container;
     saved->warnings = written.warnings;
-    if (strcmp(written.container, image->disk->container) != 0)
-        VEC_PUSH(arena, &saved->warnings,
-                 arena_printf(arena,
-                              "%s cannot be written, so the copy is %s; its usual extension is %s",
-                              image->disk->container, written.container, written.extension));
     return true;
 }
 
@@ -107,6 +103,14 @@ bool repair_save(Arena *arena, const Plan *plan, const char *path, bool force, S
         VEC_PUSH(
             arena, &out->warnings,
             arena_printf(arena, "the input was packed with %s; the copy is not", source->packing));
+    const char *named = strrchr(text_base_name(path), '.');
+    const char *usual = strrchr(repair_suggest_name(arena, plan->image), '.');
+    if (named && usual && strcasecmp(named, usual) != 0 && strcmp(out->container, "raw") != 0 &&
+        !out->warnings.count)
+        VEC_PUSH(arena, &out->warnings,
+                 arena_printf(arena,
+                              "the copy is in %s format, whatever its name; `convert` changes that",
+                              out->container));
     Arena *scratch = arena_child(arena);
     const bool written =
         write_pair(scratch, &copy, out, &(OutputRules){force, source->files}, error);

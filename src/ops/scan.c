@@ -223,6 +223,8 @@ static void run(void *context)
     scan->stopped = end != BATCH_COMPLETE;
     if (!scan->store || scan->stopped)
         return;
+    /* A folder with no image at all is more likely an unmounted share than a cleared one. */
+    scan->prune = scan->prune && scan->totals.images > 0;
     for (size_t i = 0; i < scan->paths.count; i++)
         find_gone(scanner, scan->paths.items[i]);
     store_is_well(scanner);

@@ -67,3 +67,6 @@ bool step_is_undelete(const Step *step);
 
 /* Changes the options so that the next plan takes the step in, or leaves it out. */
 void repair_options_toggle(Arena *arena, RepairOptions *options, const Step *step);
+
+/* By its code, its key or a pattern for its path, as `only` and `skip` name steps. */
+bool step_is_named_by(const Step *step, const char *choice);

@@ -35,16 +35,19 @@ bool step_is_undelete(const Step *step)
     return strcmp(step->code, UNDELETE) == 0;
 }
 
+bool step_is_named_by(const Step *step, const char *choice)
+{
+    FindingCode code;
+    const char *as_code = code_named(choice, &code) ? code_info(code)->name : choice;
+    return strcasecmp(as_code, step->code) == 0 || strcmp(choice, step->key) == 0 ||
+           (step->path && pattern_matches(choice, step->path));
+}
+
 static bool is_named_by(const Step *step, const StringList *choices)
 {
-    for (size_t i = 0; i < choices->count; i++) {
-        const char *choice = choices->items[i];
-        FindingCode code;
-        const char *as_code = code_named(choice, &code) ? code_info(code)->name : choice;
-        if (strcasecmp(as_code, step->code) == 0 || strcmp(choice, step->key) == 0 ||
-            (step->path && pattern_matches(choice, step->path)))
+    for (size_t i = 0; i < choices->count; i++)
+        if (step_is_named_by(step, choices->items[i]))
             return true;
-    }
     return false;
 }
 

@@ -12,6 +12,12 @@ const char *text_image_name(const Image *image)
     return text_printable(image->arena, span_text(image->source.name));
 }
 
+const char *text_image_words(const Image *image)
+{
+    return arena_printf(image->arena, "%s%s", text_shell_word(image->arena, image->source.name),
+                        image->options.as_typed ? image->options.as_typed : "");
+}
+
 void text_findings(Page page, Arena *arena, const FindingList *findings)
 {
     size_t severity_width = 0;
@@ -127,7 +133,7 @@ void text_suggest_next(Page page, const Image *image)
 {
     if (image->error)
         return;
-    const char *name = text_shell_word(image->arena, image->source.name);
+    const char *name = text_image_words(image);
     const Tally tally = total_tally(image);
     if (image->verdict == VERDICT_NO_FILESYSTEM)
         page_suggest(page, "sectors %s", name);

@@ -28,3 +28,6 @@ const char *text_tally(Arena *arena, Tally tally);
 
 /* The command most worth trying on this image, if there is one. */
 void text_suggest_next(Page page, const Image *image);
+
+/* Its name and the options that it was read with, as a command line needs them. */
+const char *text_image_words(const Image *image);

@@ -1,6 +1,7 @@
 #include "store/catalog.h"
 
 #include "base/text.h"
+#include "store/ledger.h"
 #include "store/location.h"
 #include "store/query.h"
 
@@ -84,4 +85,12 @@ bool catalog_list(Store *store, Arena *arena, SummaryList *out, Error *error)
         VEC_PUSH(arena, out, catalog_summary(store, arena, row_number(rows.items[i], "id")));
     arena_free(scratch);
     return store_commit(store, error);
+}
+
+const char *catalog_recorded_sha256(Store *store, Arena *arena, const char *name)
+{
+    const char *key = location_key(arena, store, name);
+    const LedgerEntryList entries = ledger_within(store, arena, key);
+    const bool recorded = entries.count && strcmp(entries.items[0].key, key) == 0;
+    return recorded ? catalog_summary(store, arena, entries.items[0].id).sha256 : NULL;
 }

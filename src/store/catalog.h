@@ -30,3 +30,6 @@ Summary catalog_summary(Store *store, Arena *arena, int64_t image_id);
 
 /* Appends every recorded image, in the order of their absolute paths. */
 bool catalog_list(Store *store, Arena *arena, SummaryList *out, Error *error);
+
+/* Of the image recorded under that name, or NULL. A failure is left for store_check. */
+const char *catalog_recorded_sha256(Store *store, Arena *arena, const char *name);

@@ -68,7 +68,7 @@ void app_open(App *app, const char *path); /* an image, a folder or a database *
 
 /* frame.c */
 void app_draw(App *app);
-void app_draw_title(App *app);
+
 Box app_message_row(void);
 PRINTF_LIKE(3, 4) void app_say(App *app, Style style, const char *format, ...);
 
@@ -77,6 +77,10 @@ Input app_read(App *app, int milliseconds);
 
 /* What the user typed, in the frame's arena; NULL if they thought better of it. */
 const char *app_ask(App *app, const char *question, const char *suggestion);
+
+/* The same for a path, in which ~/ is the home folder. NULL if it is empty too. */
+const char *app_ask_path(App *app, const char *question, const char *suggestion);
+
 bool app_confirm(App *app, const char *question);
 
 /* task.c */

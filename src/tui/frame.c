@@ -31,15 +31,16 @@ static void add_hotspot(App *app, const Pen *pen, int from, int key)
         app->hotspots[app->hotspot_count++] = (Hotspot){{pen->y, from, 1, pen->x - from}, key};
 }
 
-void app_draw_title(App *app)
+static void draw_title(App *app)
 {
     Pen pen = pen_at(whole_screen(), 0);
     pen_print(&pen, STYLE_BAR, " e5rescue  ");
     const Session *session = app->session;
     if (session) {
-        const int room = pen.right - pen.x - (int)page_width(session->headline) - 3;
+        const char *headline = session_headline(app);
+        const int room = pen.right - pen.x - (int)page_width(headline) - 3;
         pen_path(&pen, STYLE_BAR, session->name, MAX(room, 12));
-        pen_print(&pen, STYLE_BAR, " %s", session->headline);
+        pen_print(&pen, STYLE_BAR, " %s", headline);
     } else if (app->archive) {
         pen_path(&pen, STYLE_BAR, archive_title(app), MAX(pen.right - pen.x - 1, 0));
     }
@@ -95,7 +96,7 @@ void app_draw(App *app)
     curs_set(0);
     app->hotspot_count = 0;
     box_cut_top(&body, 1);
-    app_draw_title(app);
+    draw_title(app);
     draw_key_bar(app, box_cut_bottom(&body, 1));
     /* A long message, as errors are, gets the rows that it needs. */
     const int rows = 1 + (int)strlen(app->message) / MAX(body.width, 1);

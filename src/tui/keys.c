@@ -16,7 +16,7 @@ static const Binding bindings[] = {
     {IN(ARCHIVE), ACTION_OPEN, {'\r'}, "Enter", "Open", "open the image"},
     {IN(ARCHIVE), ACTION_SORT, {'o'}, "o", "Order", "sort by name, verdict, file system, files or deleted files"},
     {IN(ARCHIVE), ACTION_FILTER, {'f'}, "f", "Filter", "show only rows that hold some text, such as damaged"},
-    {IN(ARCHIVE), ACTION_STOP, {'c'}, "c", "Cancel scan", "stop the scan and keep what it has found"},
+    {IN(ARCHIVE), ACTION_STOP, {'c'}, "c", NULL, "stop the scan and keep what it has found"},
     {IN(VOLUMES), ACTION_OPEN, {'\r'}, "Enter", "Open", "open the volume"},
     {IN(VOLUMES), ACTION_SORT, {'o'}, "o", "Order", "sort by number, verdict, file system, files or deleted files"},
     {IN(VOLUMES), ACTION_FILTER, {'f'}, "f", "Filter", "show only rows that hold some text, such as damaged"},

@@ -1,6 +1,8 @@
 /* Questions on the message line. */
 #include "tui/app.h"
 
+#include <stdlib.h>
+
 #include "base/buffer.h"
 
 enum {
@@ -62,6 +64,15 @@ const char *app_ask(App *app, const char *question, const char *suggestion)
         untouched &= key == KEY_NONE || key == KEY_RESIZE;
     }
     return NULL;
+}
+
+const char *app_ask_path(App *app, const char *question, const char *suggestion)
+{
+    const char *path = app_ask(app, question, suggestion);
+    const char *home = getenv("HOME");
+    if (path && home && path[0] == '~' && (path[1] == '/' || path[1] == '\0'))
+        return arena_printf(app->frame, "%s%s", home, path + 1);
+    return path && *path ? path : NULL;
 }
 
 bool app_confirm(App *app, const char *question)

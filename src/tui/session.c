@@ -55,7 +55,7 @@ Opening session_open(App *app, const char *name)
     app->session = session;
     session->name = text_image_name(image);
     session->typist = typist_new(arena, true);
-    session->headline = verdict_name(image->verdict);
+
     if (image->surveys.count > 1) {
         list_volumes(session);
         app_push(app, VIEW_VOLUMES);
@@ -111,23 +111,30 @@ static void greet(App *app, size_t errors)
 void session_show_volume(App *app, const Survey *survey)
 {
     Session *session = app->session;
-    const Volume *volume = survey->volume;
-    const size_t errors = findings_count(&survey->findings, SEVERITY_ERROR);
-    const char *verdict =
-        session->image->surveys.count > 1
-            ? arena_printf(app->frame, "volume %u, %s", volume->index, errors ? "damaged" : "clean")
-            : verdict_name(session->image->verdict);
     session->survey = survey;
-    session->headline = volume->filesystem
-                            ? arena_printf(session->arena, "%s: %s", volume->title, verdict)
-                            : volume->title;
     session->file_list = session->finding_list = (List){0};
     session->preview.file = NULL;
     session->spot = (Spot){0};
     list_files(session, app->frame);
-    greet(app, errors);
+    greet(app, findings_count(&survey->findings, SEVERITY_ERROR));
     app_push(app, VIEW_FILES);
     session_list_findings(app);
+}
+
+const char *session_headline(const App *app)
+{
+    const Image *image = app->session->image;
+    const Survey *survey = app->session->survey;
+    if (!survey || app_view(app) == VIEW_VOLUMES)
+        return verdict_name(image->verdict);
+    const Volume *volume = survey->volume;
+    if (!volume->filesystem)
+        return volume->title;
+    if (image->surveys.count == 1)
+        return arena_printf(app->frame, "%s: %s", volume->title, verdict_name(image->verdict));
+    const bool damaged = findings_count(&survey->findings, SEVERITY_ERROR) > 0;
+    return arena_printf(app->frame, "%s: volume %u, %s", volume->title, volume->index,
+                        verdict_name(damaged ? VERDICT_DAMAGED : VERDICT_CLEAN));
 }
 
 bool session_may_close(App *app)

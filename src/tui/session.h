@@ -51,7 +51,7 @@ typedef struct Session {
     Arena *arena;
     Image *image;
     Typist *typist;
-    const char *name, *headline;
+    const char *name;
     Roster volumes;
 
     const Survey *survey; /* of the volume on show */
@@ -77,6 +77,9 @@ typedef enum Opening {
 
 Opening session_open(App *app, const char *name);
 void session_show_volume(App *app, const Survey *survey);
+
+/* The file system and the verdict, for the title bar. */
+const char *session_headline(const App *app);
 
 /* Asks first if a plan would be lost. */
 bool session_may_close(App *app);

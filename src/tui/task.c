@@ -45,11 +45,10 @@ static void *run_thread(void *context)
     return NULL;
 }
 
-static void draw_progress(App *app, const char *title, const Task *task)
+static void draw_progress(const char *title, const Task *task)
 {
     const uint64_t done = task->done;
     const uint64_t total = task->total;
-    app_draw_title(app);
     Pen pen = pen_at(app_message_row(), 0);
     pen_print(&pen, STYLE_STRONG, "%s ", task->cancelled ? "Cancelling" : title);
     for (uint64_t cell = 0; total && cell < BAR_CELLS; cell++)
@@ -73,7 +72,7 @@ static bool ends_soon(pthread_t thread, long milliseconds)
 static void watch(App *app, const char *title, Task *task, pthread_t thread)
 {
     for (long wait = UNSEEN_MILLISECONDS; !ends_soon(thread, wait); wait = POLL_MILLISECONDS) {
-        draw_progress(app, title, task);
+        draw_progress(title, task);
         const Input input = terminal_read(0);
         if (input.key == KEY_ESCAPE || terminal_wants_out())
             task->cancelled = true;

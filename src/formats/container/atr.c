@@ -148,9 +148,14 @@ static Disk *read_atr(Arena *arena, Span file, const ReadOptions *options, Error
         return NULL;
     }
     Disk *disk = disk_new_flat(arena, atr_container.name, file, ATR_HEADER_SIZE);
-    if (span_le16(file, 0) != MAGIC)
-        finding_add(arena, &disk->findings, CODE_BAD_HEADER, "the ATR header's signature is wrong")
-            ->severity = SEVERITY_WARNING;
+    if (span_le16(file, 0) != MAGIC) {
+        Finding *finding = finding_add(arena, &disk->findings, CODE_BAD_HEADER,
+                                       "the ATR header's signature is wrong");
+        finding->severity = SEVERITY_WARNING;
+        const uint8_t signature[] = {MAGIC & 0xFF, MAGIC >> 8};
+        fix_write(arena, finding_fix(arena, finding, "write the signature again"), 0,
+                  SPAN_OF(signature));
+    }
     const uint64_t size = settle_size(arena, disk, stated_size(file));
     const uint32_t sector_size = span_le16(file, HEADER_SECTOR_SIZE);
     if (!is_sector_size(sector_size)) {

@@ -173,7 +173,7 @@ static void draw(App *app, Box box)
     Archive *archive = app->archive;
     const char *status = archive->cancel ? "; scan cancelled" : "";
     if (!archive->finished)
-        status = arena_printf(app->frame, "; scanning file %" PRIu64 " of %" PRIu64,
+        status = arena_printf(app->frame, "; scanning file %" PRIu64 " of %" PRIu64 ", c cancels",
                               (uint64_t)archive->done, (uint64_t)archive->total);
     roster_draw(app, &archive->roster, box, status);
 }

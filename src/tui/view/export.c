@@ -46,6 +46,20 @@ static bool write_files(void *context, Progress progress, Error *error)
                 extraction->failures.items[0]);
 }
 
+static bool write_asking_to_replace(App *app, Job *job)
+{
+    const Extraction asked = job->extraction;
+    if (app_work(app, "Writing", job->session->arena, write_files, job))
+        return true;
+    const size_t existing = job->extraction.in_the_way;
+    if (existing == 0 || !app_confirm(app, arena_printf(app->frame, "Replace the %s already there?",
+                                                        text_count(app->frame, existing, "file"))))
+        return false;
+    job->extraction = asked;
+    job->extraction.force = true;
+    return app_work(app, "Writing", job->session->arena, write_files, job);
+}
+
 static bool ask_form(App *app, ExportForm *form)
 {
     const char *name = app_ask(app, "Convert to text, tap or sna", "text");
@@ -68,21 +82,20 @@ void session_extract(App *app, bool convert)
     }
     if (convert && !ask_form(app, &extraction->form))
         return;
-    extraction->folder = app_ask(
+    extraction->folder = app_ask_path(
         app,
         arena_printf(app->frame, "Write %s to the folder", text_count(app->frame, count, "file")),
         "rescued");
-    if (!extraction->folder || !*extraction->folder ||
-        !app_work(app, "Writing", session->arena, write_files, &job))
+    if (!extraction->folder || !write_asking_to_replace(app, &job))
         return;
     const char *gaps = extraction->incomplete
                            ? arena_printf(app->frame, ", %zu with gaps", extraction->incomplete)
                            : "";
-    const char *raw = extraction->unconverted.count ? arena_printf(app->frame, ", %zu unconverted",
-                                                                   extraction->unconverted.count)
-                                                    : "";
-    app_say(app, *gaps || *raw ? STYLE_WARNING : STYLE_GOOD, "Wrote %s to %s%s%s.",
-            text_count(app->frame, extraction->written, "file"), extraction->folder, gaps, raw);
+    const char *warning = extraction->warnings.count
+                              ? arena_printf(app->frame, "; %s", extraction->warnings.items[0])
+                              : "";
+    app_say(app, *gaps || *warning ? STYLE_WARNING : STYLE_GOOD, "Wrote %s to %s%s%s.",
+            text_count(app->frame, extraction->written, "file"), extraction->folder, gaps, warning);
     for (size_t i = 0; i < session->files.count; i++)
         session->files.items[i].marked = false;
 }

@@ -71,10 +71,9 @@ static void set_remark(App *app, FindingRow *row, Remark remark)
 {
     const char *database = app->request.database;
     if (!database)
-        database = app_ask(app, "Keep notes in the database", "e5rescue.db");
-    if (!database || !*database ||
-        !app_work(app, "Recording", app->session->arena, write_remark,
-                  &(Errand){app->session, database, row, remark}))
+        database = app_ask_path(app, "Keep notes in the database", "e5rescue.db");
+    if (!database || !app_work(app, "Recording", app->session->arena, write_remark,
+                               &(Errand){app->session, database, row, remark}))
         return;
     app->request.database = arena_strdup(app->arena, database);
     session_list_findings(app);

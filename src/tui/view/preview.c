@@ -70,14 +70,19 @@ static size_t overhang(const Preview *preview, Box box)
     return MIN(extra, (size_t)MAX(box.height - 1, 0));
 }
 
-static void draw_contents(App *app, Preview *preview, Box box)
+static void draw_contents(App *app, Preview *preview, Box box, bool wrap)
 {
     List *page = &preview->page;
     if (shows_text(preview)) {
         list_show(page, box, preview->lines.count + overhang(preview, box));
         for (size_t i = page->top; i < preview->lines.count && box.height > 0; i++) {
             const char *line = preview->lines.items[i];
-            draw_wrapped(&box, STYLE_PLAIN, *line ? line : " ");
+            if (wrap && *line) {
+                draw_wrapped(&box, STYLE_PLAIN, line);
+            } else {
+                Pen pen = pen_at(box_cut_top(&box, 1), 0);
+                pen_cell(&pen, STYLE_PLAIN, line, box.width);
+            }
         }
     } else if (preview->is_screen && !preview->as_hex) {
         list_show(page, box, 0);
@@ -95,7 +100,7 @@ void session_draw_preview(App *app, Box box)
     Pen pen = pen_at(box_cut_top(&box, 1), 0);
     pen_print(&pen, STYLE_FAINT, "%s", preview->type ? preview->type : "nothing to show");
     preview->page.cursor = 0;
-    draw_contents(app, preview, box);
+    draw_contents(app, preview, box, false);
 }
 
 static void draw(App *app, Box box)
@@ -103,7 +108,7 @@ static void draw(App *app, Box box)
     Preview *preview = current_preview(app->session);
     draw_rule(&box, arena_printf(app->frame, "%s: %s", preview->file->path,
                                  preview->type ? preview->type : "nothing to show"));
-    draw_contents(app, preview, box);
+    draw_contents(app, preview, box, true);
 }
 
 static bool act(App *app, Action action)

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+#include "base/output.h"
 #include "base/text.h"
 #include "ops/save_repair.h"
 #include "tui/session.h"
@@ -201,12 +202,17 @@ void session_save_copy(App *app)
     const Plan *plan = session->repair.plan;
     if (excuse(app, plan))
         return;
-    Saving saving = {
-        session,
-        app_ask(app, "Save the repaired copy as", repair_suggest_name(app->frame, session->image)),
-        .database = app->request.database};
-    if (!saving.path || !*saving.path)
+    Saving saving = {session,
+                     app_ask_path(app, "Save the repaired copy as",
+                                  repair_suggest_name(app->frame, session->image)),
+                     .database = app->request.database};
+    if (!saving.path)
         return;
+    Error error;
+    if (!output_allowed(saving.path, &(OutputRules){true, session->image->source.files}, &error)) {
+        app_say(app, STYLE_BAD, "%s", error.text);
+        return;
+    }
     saving.force = access(saving.path, F_OK) == 0 ||
                    access(repair_undo_path(app->frame, saving.path), F_OK) == 0;
     if (saving.force && !app_confirm(app, "That file or its undo file exists. Replace it?"))

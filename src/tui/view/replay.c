@@ -57,6 +57,8 @@ static void paused(App *app, Pause pause)
         return;
     }
     replay_add_findings(session->debugger.replay, session->image);
+    session->repair.options.keep = replay_ranges_read(session->arena, session->debugger.replay);
+    session->repair.plan = NULL;
     session_list_findings(app);
 }
 
@@ -110,6 +112,8 @@ static void draw_registers(Box *box, const Replay *replay)
         pen_glyph(&pen, STYLE_PLAIN, r.af >> bit & 1 ? (uint8_t) "CNP3H5ZS"[bit] : '-');
     pen_print(&pen, STYLE_PLAIN, "  IM %u  I %02X  %s%s", r.interrupt_mode, r.i,
               r.interrupts_enabled ? "EI" : "DI", r.halted ? "  HALT" : "");
+    pen = pen_at(box_cut_top(box, 1), 0);
+    pen_print(&pen, STYLE_FAINT, "'  %04X %04X %04X %04X  R %02X", r.af2, r.bc2, r.de2, r.hl2, r.r);
 }
 
 static uint16_t address_of_row(const Debugger *debugger, size_t row)

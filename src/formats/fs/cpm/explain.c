@@ -175,8 +175,8 @@ void cpm_explain(Volume *volume, CpmLayout *layout, const CpmChoice *choice, boo
 
     if (choice->unsettled && choice->runner_up)
         layout->doubt = arena_printf(
-            arena, "read as %s; but %s fits about as well and gives other files",
-            describe_rival(arena, format), describe_rival(arena, &choice->runner_up->format));
+            arena, "%s fits about as well and gives other files; `info` shows both",
+            choice->runner_up->format.title ? choice->runner_up->format.title : "another reading");
     else if (choice->unsettled)
         layout->doubt = "only the geometry speaks for this format";
     else if (named && fit->wrong + fit->junk / CPM_SLOTS_IN_RECORD > cpm_fit_sound(fit))
