@@ -66,6 +66,24 @@ static void junk_past_the_end_of_a_fat_does_not_change_the_geometry(void **state
     assert_int_equal(repair(file)->after->surveys.items[0]->volume->geometry.cylinders, 40);
 }
 
+static void what_a_cut_image_lacks_is_not_fenced_off(void **state)
+{
+    Buffer file = sample(*state, "cpm-lamac.dsk.gz");
+    file.size = 45000;
+    const Plan *plan = repair(file);
+    assert_non_null(find_finding(plan->image, CODE_BAD_SECTOR));
+    assert_int_equal(plan_count(plan, STEP_PLANNED), 0);
+}
+
+static void an_empty_file_made_of_junk_does_not_stop_a_repair(void **state)
+{
+    const Buffer file = sample(*state, "cpm-ibm3740.img");
+    uint8_t *slot = file.data + 2 * 26 * 128;
+    memset(slot, 0, 16);
+    memset(slot + 16, 0xFD, 16);
+    assert_int_equal(repair(file)->after->verdict, VERDICT_CLEAN);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -73,6 +91,8 @@ int main(void)
         TEST(an_isdos_size_whose_bitmap_would_cover_the_root_is_put_right),
         TEST(an_isdos_slot_count_does_not_make_a_directory_of_file_data),
         TEST(junk_past_the_end_of_a_fat_does_not_change_the_geometry),
+        TEST(what_a_cut_image_lacks_is_not_fenced_off),
+        TEST(an_empty_file_made_of_junk_does_not_stop_a_repair),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

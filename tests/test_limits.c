@@ -107,8 +107,7 @@ static void orphans_stop_at_the_limit_and_say_so(void **state)
         volume_write(volume, sector, 125, SPAN_OF(trailer));
     }
     collection_put(c, "x.atr", disk);
-    assert_contains(bounded(c, "e5rescue recover x.atr -o out --json").out,
-                    "only the first 2000 orphans");
+    assert_contains(bounded(c, "e5rescue recover x.atr -o out").err, "only the first 2000 orphans");
     assert_string_equal(collection_expect(c, 0, "find out -type f | wc -l"), "2000\n");
 }
 

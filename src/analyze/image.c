@@ -169,6 +169,7 @@ static Image *examine(Arena *arena, Image start, void (*work)(void *))
         arena_free(image->arena);
         *image = start;
         image->error = out_of_memory;
+        image->out_of_memory = true;
         image->arena = arena;
     }
     if (image->error) {

@@ -34,6 +34,7 @@ typedef struct Image {
     ExamineOptions options;
     Verdict verdict;
     const char *error; /* why it is unreadable, without its name; then nothing below is set */
+    bool out_of_memory;
     bool not_an_image; /* unreadable only because it is some other kind of file */
 
     bool is_collection; /* unreadable only because it is an archive of several images */

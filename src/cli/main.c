@@ -1,6 +1,9 @@
 #include <errno.h>
+#include <jansson.h>
 #include <malloc.h>
 #include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/version.h"
@@ -127,17 +130,30 @@ static void keep_heap(void)
 #endif
 }
 
+/* When jansson runs out of memory it leaves a field out, and nobody would know. */
+static atomic_bool json_lacked_memory;
+
+static void *allocate_for_json(size_t size)
+{
+    void *bytes = malloc(size);
+    if (!bytes)
+        json_lacked_memory = true;
+    return bytes;
+}
+
 int main(int argc, char **argv)
 {
     /* So that a closed pipe or a size limit is an error that we can explain and clean up after. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     keep_heap();
+    json_set_alloc_funcs(allocate_for_json, free);
     Program program = {
         .call = {.arena = arena_new(), .out = page_on(stdout), .err = page_on(stderr)},
         .count = MAX(argc - 1, 0),
         .words = argv + 1};
-    if (!program.call.arena || !arena_guard(program.call.arena, run_program, &program)) {
+    if (!program.call.arena || !arena_guard(program.call.arena, run_program, &program) ||
+        json_lacked_memory) {
         fputs("e5rescue: there is not enough memory\n", stderr);
         program.status = EXIT_IO;
     }

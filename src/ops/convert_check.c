@@ -9,7 +9,7 @@ const Image *convert_examine(Arena *arena, const Image *image, const Disk *disk)
     like.options.one_volume = false;
     const Image *examined = image_examine_draft(arena, &like, disk);
     /* That would read as a disk with no files, and so as a conversion that lost them all. */
-    if (examined->error && strstr(examined->error, "not enough memory"))
+    if (examined->out_of_memory)
         arena_exhausted(arena);
     return examined;
 }

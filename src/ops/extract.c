@@ -124,6 +124,9 @@ void extract_files(Image *image, Extraction *extraction)
             VEC_PUSH(image->arena, &extraction->warnings,
                      "the disk can be read in more than one way, so these files may be wrong; see "
                      "`info`, and --diskdef");
+        for (size_t i = 0; i < survey->findings.count; i++)
+            if (survey->findings.items[i].code == CODE_LIMIT)
+                VEC_PUSH(image->arena, &extraction->warnings, survey->findings.items[i].message);
     }
     Error error;
     if (extractor.total && !output_make_folder(image->arena, extraction->folder, &error)) {

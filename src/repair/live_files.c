@@ -24,7 +24,8 @@ static bool has_data(const File *file)
 /* Beyond the end of a cut image the disk may be perfectly sound. */
 static bool reaches_past_image(const Planner *planner, const File *file)
 {
-    for (size_t i = 0; !planner->survey->volume->disk->tracks && i < file->gaps.count; i++)
+    const bool may_be_cut = planner_may_be_cut(planner);
+    for (size_t i = 0; may_be_cut && i < file->gaps.count; i++)
         if (strcmp(file->gaps.items[i].cause, sector_state_name(SECTOR_MISSING)) == 0)
             return true;
     return false;
@@ -73,12 +74,12 @@ static const char *action_for(const Planner *planner, const File *file, FindingC
                                    : "give its chain a proper end";
 }
 
-static void mend(Planner *planner, const File *file, const Finding *finding)
+static void mend(Planner *planner, const File *file, const Finding *finding, bool is_parent)
 {
     Step *step = planner_begin_for(planner, finding);
     if (!step)
         return;
-    if (file->directory ? !keeps_any_unit(planner, file) : !has_data(file)) {
+    if (file->directory ? !is_parent && !keeps_any_unit(planner, file) : !has_data(file)) {
         erase(planner, step, file);
     } else if (file->directory) {
         planner_give_up(planner, step, "a directory is never moved; extract its files instead");
@@ -107,6 +108,12 @@ void phase_mend_files(Planner *planner)
         if (finding->entry < survey->files.count && calls_for_rewrite(finding))
             cause[finding->entry] = finding;
     }
+    bool *is_parent = ARENA_ARRAY(planner->scratch, bool, survey->files.count);
+    for (size_t i = 0; i < survey->files.count; i++) {
+        const File *file = &survey->files.items[i];
+        if (file->state == FILE_LIVE && file->entry->parent < survey->files.count)
+            is_parent[file->entry->parent] = true;
+    }
     /* A collision is reported on one party, but it may be the other that has to give way. */
     for (size_t i = 0; i < survey->files.count; i++) {
         const File *file = &survey->files.items[i];
@@ -114,7 +121,7 @@ void phase_mend_files(Planner *planner)
                                     .path = file->path,
                                     .message = "it shares space with another file"};
         if (file->state == FILE_LIVE && (cause[i] || rewrite_needs_copy(planner, file)))
-            mend(planner, file, cause[i] ? cause[i] : &giving_way);
+            mend(planner, file, cause[i] ? cause[i] : &giving_way, is_parent[i]);
     }
 }
 

@@ -152,7 +152,7 @@ void phase_fence(Planner *planner)
     const Volume *volume = planner->survey->volume;
     const UnitList units = unclaimed_units(planner, is_bad_and_exposed);
     /* With no file on it, it is a boot disk whose "bad" sectors are its protection. */
-    if (planner->survey->tally.live == 0 || !volume->disk->tracks || units.count == 0 ||
+    if (planner->survey->tally.live == 0 || planner_may_be_cut(planner) || units.count == 0 ||
         volume->map_lost || volume->driver->rule == RULE_APPEND)
         return;
     Step *step = planner_begin(planner, code_info(CODE_BAD_SECTOR)->name, NULL, "free space",

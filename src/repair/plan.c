@@ -18,6 +18,15 @@ size_t plan_count(const Plan *plan, StepState state)
     return count;
 }
 
+bool planner_may_be_cut(const Planner *planner)
+{
+    const Disk *disk = planner->plan->image->disk;
+    for (size_t i = 0; i < disk->findings.count; i++)
+        if (disk->findings.items[i].code == CODE_TRUNCATED)
+            return true;
+    return !disk->tracks;
+}
+
 static bool overlaps_any(Stretch stretch, const StoreRangeList *ranges)
 {
     for (size_t i = 0; stretch.offset != NO_OFFSET && i < ranges->count; i++)
@@ -120,7 +129,7 @@ static void plan_volume(Planner *planner, const Survey *original)
 
 static bool reads_well(const File *file)
 {
-    return file->state == FILE_LIVE && !file->directory &&
+    return file->state == FILE_LIVE && !file->directory && file->size &&
            file->confidence == CONFIDENCE_UNGRADED && !(file->entry->flags & ENTRY_IN_SYSTEM);
 }
 
@@ -155,6 +164,13 @@ static bool touches_volume(const Plan *plan, uint32_t index)
     return false;
 }
 
+/* A format that is guessed from the directory may be guessed otherwise once that has changed. */
+static bool is_same_format(const Volume *before, const Volume *after)
+{
+    return before->unit_size == after->unit_size && before->unit_count == after->unit_count &&
+           !after->unsettled;
+}
+
 static const char *check_again(Arena *arena, Plan *plan)
 {
     const Image *image = plan->image;
@@ -166,9 +182,13 @@ static const char *check_again(Arena *arena, Plan *plan)
         return "the repaired disk would no longer be recognised";
     for (size_t i = 0; i < image->surveys.count; i++) {
         const Survey *before = image->surveys.items[i];
-        const char *harm = touches_volume(plan, before->volume->index)
-                               ? find_harm(arena, before, plan->after->surveys.items[i])
-                               : NULL;
+        const Survey *after = plan->after->surveys.items[i];
+        if (!touches_volume(plan, before->volume->index))
+            continue;
+        if (!is_same_format(before->volume, after->volume))
+            return "the repaired disk would be taken for another format; for CP/M, name this one "
+                   "with --diskdef";
+        const char *harm = find_harm(arena, before, after);
         if (harm)
             return harm;
     }

@@ -40,6 +40,9 @@ PRINTF_LIKE(3, 4) void planner_give_up(Planner *planner, Step *step, const char 
 
 const Finding *planner_finding(const Planner *planner, FindingCode code);
 
+/* Whether a sector that is missing may be missing only from the image, which stops short. */
+bool planner_may_be_cut(const Planner *planner);
+
 /* A name like `wanted` that any of our DOSes accepts, and that no file on the volume has. */
 const char *planner_fresh_name(Planner *planner, const char *wanted);
 

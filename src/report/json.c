@@ -4,6 +4,17 @@
 
 #include "base/text.h"
 
+typedef struct Unsafe {
+    Arena *arena;
+    const char *text;
+} Unsafe;
+
+static void make_printable(void *context)
+{
+    Unsafe *unsafe = context;
+    unsafe->text = text_printable(unsafe->arena, span_text(unsafe->text));
+}
+
 json_t *json_text(const char *text)
 {
     if (!text)
@@ -11,10 +22,10 @@ json_t *json_text(const char *text)
     json_t *string = json_string(text);
     if (string)
         return string;
-    Arena *arena = arena_new();
-    if (arena)
-        string = json_string(text_printable(arena, span_text(text)));
-    arena_free(arena);
+    Unsafe unsafe = {arena_new(), text};
+    if (unsafe.arena && arena_guard(unsafe.arena, make_printable, &unsafe))
+        string = json_string(unsafe.text);
+    arena_free(unsafe.arena);
     return string;
 }
 
