@@ -116,6 +116,72 @@ static void a_chain_that_jumps_ahead_gets_its_middle_back(void **state)
     }
 }
 
+static void a_sparse_file_does_not_take_a_deleted_files_block(void **state)
+{
+    Builder *builder = spoil_blank(*state, DOS_CPM);
+    const Span content = spoil_content(*state, DOS_CPM, 2);
+    assert_true(
+        builder_save_at(builder, "SPARSE", content, (UnitList){(uint32_t[]){2, 9, 4, 5}, 4, 4}));
+    assert_true(builder_save_at(builder, "TEMP", span_sub(content, 0, 1024),
+                                (UnitList){(uint32_t[]){3}, 1, 1}));
+    assert_true(builder_erase(builder, "TEMP"));
+    spoil_link(builder, "SPARSE", 0, 0);
+    const Image *image = examine(builder);
+    assert_int_equal(image->verdict, VERDICT_CLEAN);
+    assert_true(span_is_all(span_sub(read_file(image, "SPARSE"), 1024, 1024), 0));
+}
+
+static void a_collision_that_nothing_settles_leaves_both_in_doubt(void **state)
+{
+    Builder *builder = spoil_three_files(*state, DOS_CPM);
+    const Span content = span_sub(spoil_content(*state, DOS_CPM, 0), 0, 3072);
+    assert_true(
+        builder_save_at(builder, "SPLIT", content, (UnitList){(uint32_t[]){40, 41, 60}, 3, 3}));
+    assert_true(builder_save_at(builder, "SMALL", span_from(content, 2048),
+                                (UnitList){(uint32_t[]){60}, 1, 1}));
+    builder_poke(builder, 42, 0, span_sub(content, 0, 1024));
+    const Image *image = examine(builder);
+    assert_span_equal(read_file(image, "SPLIT"), content);
+    assert_int_equal(find_file(image, "SMALL")->confidence, CONFIDENCE_DOUBTFUL);
+}
+
+static void a_zeroed_sector_is_a_gap_even_in_file_0(void **state)
+{
+    for (size_t nth = 2; nth <= 5; nth += 3) {
+        Builder *builder = spoil_three_files(*state, DOS_ATARI);
+        const uint32_t unit = builder_unit(builder, "FIRST.B", nth);
+        spoil_wipe(builder, unit, unit, 0);
+        const File *file = find_file(examine(builder), "FIRST.B");
+        assert_int_equal(file->confidence, nth == 2 ? CONFIDENCE_PARTIAL : CONFIDENCE_DOUBTFUL);
+        assert_int_equal(file->size, nth == 2 ? 743 : 625);
+    }
+}
+
+static void a_spoilt_end_mark_costs_no_bytes(void **state)
+{
+    Builder *builder = spoil_three_files(*state, DOS_MDOS);
+    spoil_link(builder, "FIRST.B", 5, 0xE08);
+    expect_whole(examine(builder), DOS_MDOS, "FIRST.B", 0, CONFIDENCE_DOUBTFUL);
+}
+
+/* Saving over a name leaves the old version's tail in free space, with the same file number. */
+static void a_link_into_an_old_version_is_not_followed(void **state)
+{
+    static const uint32_t links[][2] = {{3, 10}, {1, 11}};
+    for (size_t i = 0; i < COUNT_OF(links); i++) {
+        Builder *builder = spoil_blank(*state, DOS_ATARI);
+        assert_true(builder_save(builder, "A", spoil_content(*state, DOS_ATARI, 1)) &&
+                    builder_erase(builder, "A"));
+        assert_true(
+            builder_save(builder, "A", span_sub(spoil_content(*state, DOS_ATARI, 2), 0, 490)));
+        spoil_link(builder, "A", links[i][0], links[i][1]);
+        const Image *image = examine(builder);
+        assert_int_equal(image->verdict, VERDICT_DAMAGED);
+        assert_span_equal(read_file(image, "A"),
+                          span_sub(spoil_content(*state, DOS_ATARI, 2), 0, 490));
+    }
+}
+
 static void a_freed_sector_is_found_by_either_kind_of_map(void **state)
 {
     for (Dos dos = DOS_MDOS; dos <= DOS_ATARI; dos++) {
@@ -241,6 +307,11 @@ int main(void)
         TEST(a_chain_that_ends_early_gets_its_tail_back),
         TEST(a_lost_tail_beats_the_free_sector_next_door),
         TEST(a_chain_that_jumps_ahead_gets_its_middle_back),
+        TEST(a_sparse_file_does_not_take_a_deleted_files_block),
+        TEST(a_collision_that_nothing_settles_leaves_both_in_doubt),
+        TEST(a_zeroed_sector_is_a_gap_even_in_file_0),
+        TEST(a_spoilt_end_mark_costs_no_bytes),
+        TEST(a_link_into_an_old_version_is_not_followed),
         TEST(a_freed_sector_is_found_by_either_kind_of_map),
         TEST(lost_sectors_are_only_a_warning),
         TEST(an_overwritten_middle_is_a_gap_before_the_tail),

@@ -170,6 +170,50 @@ static void a_new_entry_spares_the_names_of_deleted_files(void **state)
     }
 }
 
+static void a_copy_spares_even_the_blank_parts_of_a_deleted_file(void **state)
+{
+    Builder *builder = spoil_three_files(*state, DOS_MDOS);
+    Buffer picture = {.arena = *state};
+    buffer_text(&picture, "top");
+    buffer_fill(&picture, 0, 6000);
+    buffer_text(&picture, "bottom");
+    assert_true(builder_save(builder, "PICTURE.B", buffer_span(&picture)) &&
+                builder_erase(builder, "PICTURE.B"));
+    uint8_t directory[512];
+    volume_read(builder->survey->volume, 6, directory);
+    directory[1] = 'T';
+    builder_poke(builder, 6, 4 * 32, (Span){directory, 32});
+    const Image *after = repair_and_undo(*state, builder_bytes(builder), CODE_COLLISION, &defaults);
+    assert_span_equal(read_file(after, "PICTURE.B"), buffer_span(&picture));
+}
+
+static void a_directory_entry_is_pointed_back_at_its_files(void **state)
+{
+    Builder *builder = builder_start(*state, atari_blank(*state, ATARI_MYDOS, 720, 128), NULL);
+    assert_true(builder_mkdir(builder, "DIR", 8) &&
+                builder_save(builder, "DIR/DEEP", spoil_content(*state, DOS_ATARI, 0)));
+    const Span sound = builder_bytes(builder);
+    builder_poke(builder, 361, 4, SPAN_LITERAL("\xF0"));
+    expect_disk_restored(builder, sound, CODE_BAD_RANGE);
+}
+
+static void a_record_count_beyond_the_blocks_is_lowered(void **state)
+{
+    Builder *builder = spoil_three_files(*state, DOS_CPM);
+    builder_poke(builder, 0, 2 * 32 + 15, SPAN_LITERAL("\x80"));
+    const Image *after =
+        repair_and_undo(*state, builder_bytes(builder), CODE_BAD_LENGTH, &defaults);
+    assert_int_equal(find_file(after, "THIRD.B")->size, 4096);
+}
+
+static void nothing_is_freed_while_a_directory_is_unreadable(void **state)
+{
+    Builder *builder = spoil_three_files(*state, DOS_MDOS);
+    spoil_allocation(builder, 300, ALLOCATION_USED);
+    const Plan *plan = plan_for(*state, spoil_crc(builder, 8), &(RepairOptions){.free_lost = true});
+    assert_int_equal(plan->after->surveys.items[0]->units[300].allocation, ALLOCATION_USED);
+}
+
 static void a_bad_sector_is_fenced_and_the_step_admits_the_loss(void **state)
 {
     for (Dos dos = 0; dos < DOS_COUNT; dos++) {
@@ -349,6 +393,10 @@ int main(void)
         TEST(where_the_owner_cannot_be_told_each_gets_a_copy),
         TEST(a_cut_file_keeps_its_remainder_as_a_file),
         TEST(a_new_entry_spares_the_names_of_deleted_files),
+        TEST(a_copy_spares_even_the_blank_parts_of_a_deleted_file),
+        TEST(a_directory_entry_is_pointed_back_at_its_files),
+        TEST(a_record_count_beyond_the_blocks_is_lowered),
+        TEST(nothing_is_freed_while_a_directory_is_unreadable),
         TEST(a_bad_sector_is_fenced_and_the_step_admits_the_loss),
         TEST(names_and_lost_sectors_wait_to_be_asked_for),
         TEST(what_a_boot_reads_is_not_freed),

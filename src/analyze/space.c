@@ -59,6 +59,13 @@ void space_reserve(Space *space, uint32_t unit)
     }
 }
 
+void space_release(Space *space, uint32_t unit)
+{
+    space->free_count += !space->free[unit];
+    space->free[unit] = true;
+    space->lowest = MIN(space->lowest, unit);
+}
+
 static uint32_t find_run(const Space *space, size_t count)
 {
     size_t length = 0;

@@ -3,13 +3,21 @@
 
 #include "analyze/chain.h"
 
-static bool calls_for_rewrite(const Finding *finding)
+/* A hole at the end is no sparse file's, and no DOS wrote it; but a banner's entries have such. */
+static bool states_too_much(const File *file)
+{
+    return file->pieces.count && VEC_LAST(&file->pieces)->unit == NO_UNIT &&
+           !(file->entry->flags & ENTRY_BAD_NAME);
+}
+
+static bool calls_for_rewrite(const Finding *finding, const File *file)
 {
     static const FindingCode codes[] = {CODE_COLLISION,  CODE_LOOP_ERR, CODE_BAD_RANGE,
                                         CODE_BAD_LENGTH, CODE_BAD_LINK, CODE_BAD_SECTOR};
     for (size_t i = 0; i < COUNT_OF(codes); i++)
         if (finding->code == codes[i])
-            return finding->severity == SEVERITY_ERROR || finding->code == CODE_BAD_LINK;
+            return finding->severity == SEVERITY_ERROR || finding->code == CODE_BAD_LINK ||
+                   (finding->code == CODE_BAD_LENGTH && states_too_much(file));
     return false;
 }
 
@@ -50,7 +58,7 @@ static void note_cut(Planner *planner, const File *file)
 static void erase(Planner *planner, Step *step, const File *file)
 {
     const Volume *volume = planner->survey->volume;
-    step->incomplete = !file->directory;
+    step->incomplete = true;
     if (!volume->driver->erase_entry(volume, file->entry))
         planner_give_up(planner, step, "its entry cannot be written");
     else if (planner_finish(planner, step,
@@ -58,6 +66,47 @@ static void erase(Planner *planner, Step *step, const File *file)
                             "its own; no sector is freed") &&
              !file->directory)
         note_cut(planner, file);
+}
+
+/* The one directory that the tree no longer reaches, or NULL if there is none or no telling. */
+static const File *find_stray_directory(const Planner *planner)
+{
+    const FileList *files = &planner->survey->files;
+    const File *stray = NULL;
+    for (size_t i = 0; i < files->count; i++) {
+        const File *file = &files->items[i];
+        if (file->state != FILE_ORPHAN || !file->directory || file->entry->parent != NO_ENTRY)
+            continue;
+        if (stray)
+            return NULL;
+        stray = file;
+    }
+    return stray;
+}
+
+static bool reattach(Planner *planner, Step *step, const File *file)
+{
+    const Volume *volume = planner->survey->volume;
+    const File *stray = planner->sought_stray ? NULL : find_stray_directory(planner);
+    planner->sought_stray = true;
+    if (!stray)
+        return false;
+    const UnitList units = stray->entry->units;
+    for (size_t i = 0; i < units.count; i++)
+        if (volume_role(volume, units.items[i]) != UNIT_DATA ||
+            planner->keeper[units.items[i]] != NO_FILE)
+            return false;
+    const Placement placement = {file->entry, .units = units,
+                                 .index_unit = stray->entry->index_unit,
+                                 .size = (uint32_t)units.count * volume->unit_size};
+    if (!volume->driver->put_file(volume, &placement)) {
+        draft_revert(volume->disk, planner->mark);
+        return false;
+    }
+    step->guess = true;
+    planner_finish(planner, step, "point it at the lost directory that was found as %s",
+                   stray->path);
+    return true;
 }
 
 static const char *action_for(const Planner *planner, const File *file, FindingCode code)
@@ -69,8 +118,8 @@ static const char *action_for(const Planner *planner, const File *file, FindingC
     if (code == CODE_BAD_LINK && file->recorded.end == CHAIN_COMPLETE)
         return "give its sectors the right file number";
     if (code == CODE_COLLISION)
-        return "part it from the other";
-    return code == CODE_BAD_SECTOR ? "let the DOS read it to its end"
+        return "stop it sharing space";
+    return code == CODE_BAD_SECTOR ? "take it off the unreadable space"
                                    : "give its chain a proper end";
 }
 
@@ -80,7 +129,8 @@ static void mend(Planner *planner, const File *file, const Finding *finding, boo
     if (!step)
         return;
     if (file->directory ? !is_parent && !keeps_any_unit(planner, file) : !has_data(file)) {
-        erase(planner, step, file);
+        if (!file->directory || !reattach(planner, step, file))
+            erase(planner, step, file);
     } else if (file->directory) {
         planner_give_up(planner, step, "a directory is never moved; extract its files instead");
     } else if (reaches_past_image(planner, file)) {
@@ -105,7 +155,8 @@ void phase_mend_files(Planner *planner)
     const Finding **cause = ARENA_ARRAY(planner->scratch, const Finding *, survey->files.count);
     for (size_t i = survey->findings.count; i-- > 0;) {
         const Finding *finding = &survey->findings.items[i];
-        if (finding->entry < survey->files.count && calls_for_rewrite(finding))
+        if (finding->entry < survey->files.count &&
+            calls_for_rewrite(finding, &survey->files.items[finding->entry]))
             cause[finding->entry] = finding;
     }
     bool *is_parent = ARENA_ARRAY(planner->scratch, bool, survey->files.count);
@@ -142,9 +193,11 @@ void phase_rename(Planner *planner)
         renamed[finding->entry] = true;
         step->state = planner->options->rename ? STEP_PLANNED : STEP_ON_REQUEST;
         const char *name = planner_fresh_name(planner, file->path);
-        const char *obstacle = file->confidence != CONFIDENCE_UNGRADED
-                                   ? "its other damage has to be mended first"
-                                   : rewrite_file(planner, file, name, false).obstacle;
+        const bool has_surplus = file->entry->units.count > file->pieces.count;
+        const char *obstacle =
+            file->confidence != CONFIDENCE_UNGRADED || has_surplus
+                ? "its length or its sectors are in doubt, and renaming would settle them"
+                : rewrite_file(planner, file, name, false).obstacle;
         if (obstacle)
             planner_give_up(planner, step, "%s", obstacle);
         else

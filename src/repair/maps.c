@@ -147,12 +147,19 @@ static void fence_with_file(Planner *planner, Step *step, UnitList units)
         planner_give_up(planner, step, "the directory has no room for a file to hold them");
 }
 
+/* Then its "bad" sectors are meant, and its loader may check the directory too. */
+static bool looks_protected(const Planner *planner, UnitList bad)
+{
+    const Tally tally = planner->survey->tally;
+    return tally.live == 0 || bad.count > tally.data_units / 8 ||
+           findings_find(&planner->plan->image->findings, CODE_ODD_SECTOR);
+}
+
 void phase_fence(Planner *planner)
 {
     const Volume *volume = planner->survey->volume;
     const UnitList units = unclaimed_units(planner, is_bad_and_exposed);
-    /* With no file on it, it is a boot disk whose "bad" sectors are its protection. */
-    if (planner->survey->tally.live == 0 || planner_may_be_cut(planner) || units.count == 0 ||
+    if (looks_protected(planner, units) || planner_may_be_cut(planner) || units.count == 0 ||
         volume->map_lost || volume->driver->rule == RULE_APPEND)
         return;
     Step *step = planner_begin(planner, code_info(CODE_BAD_SECTOR)->name, NULL, "free space",
@@ -170,6 +177,19 @@ static bool is_lost(const Unit *unit)
     return unit->allocation == ALLOCATION_USED && sector_is_sound(unit->state);
 }
 
+/* Files in a directory that cannot be read look like lost sectors. */
+static bool may_hide_files(const Survey *survey)
+{
+    for (uint32_t unit = 0; unit < survey->volume->unit_count; unit++) {
+        const Unit *known = &survey->units[unit];
+        const bool in_directory =
+            known->owner != NO_FILE && survey->files.items[known->owner].directory;
+        if (!sector_is_sound(known->state) && (known->role == UNIT_SYSTEM || in_directory))
+            return true;
+    }
+    return false;
+}
+
 void phase_free_lost(Planner *planner)
 {
     const Finding *finding = planner_finding(planner, CODE_LOST_SECTORS);
@@ -178,6 +198,11 @@ void phase_free_lost(Planner *planner)
     Step *step = applies ? planner_begin_for(planner, finding) : NULL;
     if (!step)
         return;
+    if (may_hide_files(planner->survey)) {
+        planner_give_up(planner, step,
+                        "they may be files whose entries lie in a sector that cannot be read");
+        return;
+    }
     step->state = planner->options->free_lost ? STEP_PLANNED : STEP_ON_REQUEST;
     finish_if(planner, step, mark_all(planner, units, ALLOCATION_FREE),
               arena_printf(planner->scratch, "free %s; the data stays until a save overwrites it",

@@ -2,12 +2,15 @@
 
 /*
  * Undeleting comes before anything that needs space, and counts come last. Files are mended twice,
- * since parting two can show a fault that the collision hid.
+ * since parting two can show a fault that the collision hid; and a map that is nearly blank may
+ * only be seen to be lost once its last bits are put right.
  */
 static void (*const phases[])(Planner *) = {
-    phase_fix_structures, phase_rebuild_map, phase_rebuild_directory, phase_undelete,
-    phase_mend_files,     phase_mend_files,  phase_keep_remainders,   phase_rename,
-    phase_mark_used,      phase_fence,       phase_free_lost,         phase_fix_counts,
+    phase_fix_structures,  phase_rebuild_map, phase_rebuild_directory,
+    phase_undelete,        phase_mend_files,  phase_mend_files,
+    phase_keep_remainders, phase_rename,      phase_mark_used,
+    phase_rebuild_map,     phase_fence,       phase_free_lost,
+    phase_fix_counts,
 };
 
 size_t plan_count(const Plan *plan, StepState state)
@@ -21,10 +24,7 @@ size_t plan_count(const Plan *plan, StepState state)
 bool planner_may_be_cut(const Planner *planner)
 {
     const Disk *disk = planner->plan->image->disk;
-    for (size_t i = 0; i < disk->findings.count; i++)
-        if (disk->findings.items[i].code == CODE_TRUNCATED)
-            return true;
-    return !disk->tracks;
+    return !disk->tracks || findings_find(&disk->findings, CODE_TRUNCATED);
 }
 
 static bool overlaps_any(Stretch stretch, const StoreRangeList *ranges)
@@ -62,7 +62,8 @@ static void survey_draft(Planner *planner, Arena *arena, const Volume *probed)
     arena_free(planner->scratch);
     planner->scratch = arena_child(arena);
     planner->survey = survey_check(planner->scratch, probed, planner->plan->draft);
-    planner->blank = planner->free = NULL;
+    planner->room = NULL;
+    planner->sought_stray = false;
     planner->names = (Table){0};
     planner->keeper = ARENA_ARRAY(planner->scratch, uint32_t, probed->unit_count);
     for (uint32_t unit = 0; unit < probed->unit_count; unit++)
@@ -148,9 +149,17 @@ static const char *find_harm(Arena *arena, const Survey *before, const Survey *a
     for (size_t i = 0; i < after->files.count; i++)
         if (after->files.items[i].state == FILE_LIVE)
             ++*count_of_content(&contents, after, &after->files.items[i]);
+    bool *has_bad_entry = ARENA_ARRAY(arena, bool, before->files.count);
+    for (size_t i = 0; i < before->findings.count; i++) {
+        const Finding *finding = &before->findings.items[i];
+        if (finding->severity == SEVERITY_ERROR && finding->fix &&
+            finding->entry < before->files.count)
+            has_bad_entry[finding->entry] = true;
+    }
     for (size_t i = 0; i < before->files.count; i++) {
         const File *file = &before->files.items[i];
-        if (reads_well(file) && (*count_of_content(&contents, before, file))-- == 0)
+        if (reads_well(file) && !has_bad_entry[i] &&
+            (*count_of_content(&contents, before, file))-- == 0)
             return arena_printf(arena, "the repair would change %s, which is sound", file->path);
     }
     return NULL;

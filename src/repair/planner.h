@@ -1,8 +1,8 @@
 /* What the phases of a repair share. Each phase sees the volume as the earlier ones left it. */
 #pragma once
 
-#include "analyze/space.h"
 #include "repair/plan.h"
+#include "repair/room.h"
 
 #define UNDELETE "UNDELETE"
 
@@ -18,10 +18,10 @@ typedef struct Planner {
     /* These last for one phase. */
     Arena *scratch;
     Survey *survey;
-    uint32_t *keeper; /* for each unit, the file that gets to keep it, or NO_FILE */
-    Space *blank;     /* free units that hold only filler; made when first needed */
-    Space *free;
-    Table names; /* in use, for planner_fresh_name */
+    uint32_t *keeper;  /* for each unit, the file that gets to keep it, or NO_FILE */
+    Room *room;        /* made when first needed */
+    bool sought_stray; /* only one directory entry can be given the stray directory */
+    Table names;       /* in use, for planner_fresh_name */
 
     size_t mark; /* patches on the draft when the current step began */
 } Planner;
@@ -51,7 +51,7 @@ typedef struct Rewrite {
     const char *obstacle;             /* why it was not; or NULL */
     uint32_t copied, zeroed, rescued; /* units: shared ones, holes, and unreadable ones */
     bool cut;
-    bool over_old_data; /* no blank space was left */
+    const char *victim; /* a deleted file whose space had to be taken; or NULL */
 } Rewrite;
 
 /* Makes the disk record the file's best reading. A `name` renames it; `as_new` gives it an entry.

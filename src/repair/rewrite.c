@@ -3,7 +3,6 @@
 
 #include "analyze/chain.h"
 #include "base/buffer.h"
-#include "content/judge.h"
 
 static uint32_t index_of(const Planner *planner, const File *file)
 {
@@ -41,39 +40,17 @@ bool rewrite_needs_copy(const Planner *planner, const File *file)
     return false;
 }
 
-static void find_space(Planner *planner)
-{
-    const Volume *volume = planner->survey->volume;
-    planner->blank = space_new(planner->scratch, planner->survey);
-    planner->free = space_new(planner->scratch, planner->survey);
-    for (uint32_t unit = 0; unit < volume->unit_count; unit++) {
-        if (planner->kept[unit] || planner->keeper[unit] != NO_FILE)
-            space_reserve(planner->free, unit);
-        uint8_t bytes[VOLUME_MAX_UNIT_SIZE];
-        if (space_is_free(planner->free, unit))
-            volume_read(volume, unit, bytes);
-        if (!space_is_free(planner->free, unit) ||
-            !content_is_filler((Span){bytes, volume->unit_size}))
-            space_reserve(planner->blank, unit);
-    }
-}
-
-/* Free space may hold deleted files, so blank units go first. */
 static bool allocate(Planner *planner, size_t count, bool in_one_run, UnitList *units,
                      Rewrite *rewrite)
 {
-    if (!planner->free)
-        find_space(planner);
-    if (!space_take(planner->blank, count, in_one_run, units)) {
-        if (!space_take(planner->free, count, in_one_run, units))
-            return false;
-        rewrite->over_old_data = true;
+    if (!planner->room) {
+        const uint32_t unit_count = planner->survey->volume->unit_count;
+        bool *barred = ARENA_ARRAY(planner->scratch, bool, unit_count);
+        for (uint32_t unit = 0; unit < unit_count; unit++)
+            barred[unit] = planner->kept[unit] || planner->keeper[unit] != NO_FILE;
+        planner->room = room_new(planner->scratch, planner->survey, barred);
     }
-    for (size_t i = 0; i < units->count; i++) {
-        space_reserve(planner->blank, units->items[i]);
-        space_reserve(planner->free, units->items[i]);
-    }
-    return true;
+    return room_take(planner->room, count, in_one_run, units, &rewrite->victim);
 }
 
 /* Without the holes at its end, and with each other hole as pieces of one unit. */
@@ -190,6 +167,21 @@ static bool place_afresh(Job *job)
     return put(job);
 }
 
+/* One that fails leaves no byte written and no unit taken. */
+static bool attempt(Job *job, bool (*place)(Job *))
+{
+    Planner *planner = job->planner;
+    const size_t patches = draft_patches(planner->plan->draft)->count;
+    const size_t units = planner->room ? room_taken(planner->room) : 0;
+    if (place(job))
+        return true;
+    draft_revert(planner->plan->draft, patches);
+    if (planner->room)
+        room_give_back(planner->room, units);
+    job->rewrite.victim = NULL;
+    return false;
+}
+
 Rewrite rewrite_file(Planner *planner, const File *file, const char *name, bool as_new)
 {
     Job job = {.planner = planner, .file = file};
@@ -201,15 +193,12 @@ Rewrite rewrite_file(Planner *planner, const File *file, const char *name, bool 
                                 .directory = file->directory,
                                 .spare_deleted = true,
                                 .size = (uint32_t)job.content.size};
-    const size_t mark = draft_patches(planner->plan->draft)->count;
-    if (place_where_it_is(&job))
+    if (attempt(&job, place_where_it_is))
         return job.rewrite;
-    draft_revert(planner->plan->draft, mark);
     if (is_pinned(&job))
         return (Rewrite){.obstacle = "a boot or system file is never moved"};
-    if (!file->directory && place_afresh(&job))
+    if (!file->directory && attempt(&job, place_afresh))
         return job.rewrite;
-    draft_revert(planner->plan->draft, mark);
     return (Rewrite){.obstacle = "the disk or its directory has no room for that, or a sector that "
                                  "would have to change is missing"};
 }
@@ -229,8 +218,10 @@ const char *rewrite_remarks(const Planner *planner, Step *step, Rewrite rewrite)
                       survey_count_units(survey, rewrite.zeroed));
     if (rewrite.cut)
         buffer_text(&text, "; end it where its data stops");
-    if (rewrite.over_old_data)
-        buffer_text(&text, "; this takes free space that held old data");
+    if (rewrite.victim)
+        buffer_printf(
+            &text, "; for want of other space this overwrites part of %s, so `recover` that first",
+            rewrite.victim);
     step->incomplete |= rewrite.rescued || rewrite.zeroed || rewrite.cut;
     return buffer_string(&text);
 }

@@ -71,7 +71,16 @@ static void claim_chain(Check *check, File *file)
 {
     const Entry *entry = file->entry;
     const Walk walk = {entry, entry->first, entry->tag, .avoid_owned = true};
-    record_chain(check, file, chain_walk(check->walker, walk));
+    Chain chain = chain_walk(check->walker, walk);
+    /* A zeroed sector reads as the empty end of file 0, or of any file with 16-bit links. */
+    if (chain.end == CHAIN_COMPLETE && chain.pieces.count > 1 &&
+        VEC_LAST(&chain.pieces)->bytes == 0 &&
+        chain.pieces.count < entry_stated_units(check->volume, entry) &&
+        check->volume->driver->links_in_units) {
+        chain.stopped_at = chain.pieces.items[--chain.pieces.count].unit;
+        chain.end = CHAIN_FREE;
+    }
+    record_chain(check, file, chain);
 }
 
 /* A chain of the right length that nothing else owns is the file's, whatever its numbers say. */

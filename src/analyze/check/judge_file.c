@@ -14,14 +14,32 @@ static void report_chain_collision(Check *check, const File *file, const char *l
         other;
 }
 
-static void judge_chain_length(Check *check, const File *file)
+static void judge_whole_chain(Check *check, File *file)
+{
+    const PieceList *pieces = &file->recorded.pieces;
+    uint8_t last[VOLUME_MAX_UNIT_SIZE];
+    if (file->mended)
+        check_report(check, CODE_BAD_LINK, file, NO_UNIT,
+                     "its chain strays into free space, and leaves its own tail behind");
+    if (file->mended || pieces->count < 2 || VEC_LAST(pieces)->bytes)
+        return;
+    volume_read(check->volume, VEC_LAST(pieces)->unit, last);
+    if (span_is_all((Span){last, check->volume->unit_size}, 0))
+        check_grade(check, file, CONFIDENCE_DOUBTFUL,
+                    "its last %s is blank, so its end may have been wiped",
+                    check->volume->driver->unit_noun);
+}
+
+static void judge_chain_length(Check *check, File *file)
 {
     const Entry *entry = file->entry;
     const PieceList *pieces = &file->recorded.pieces;
     const uint32_t size = pieces_size(pieces);
     const uint32_t last = pieces->count ? VEC_LAST(pieces)->unit : NO_UNIT;
-    if (entry_agrees(check->volume, entry, pieces->count, size))
+    if (entry_agrees(check->volume, entry, pieces->count, size)) {
+        judge_whole_chain(check, file);
         return;
+    }
     if (entry->size != UNKNOWN)
         check_report(check, CODE_BAD_LENGTH, file, last,
                      "the directory says %s, but the chain holds %u",
@@ -32,7 +50,7 @@ static void judge_chain_length(Check *check, const File *file)
                      survey_count_units(check->survey, entry->unit_count), pieces->count);
 }
 
-static void judge_chain_end(Check *check, const File *file)
+static void judge_chain_end(Check *check, File *file)
 {
     const Chain *chain = &file->recorded;
     if (chain->end == CHAIN_COMPLETE) {
@@ -59,7 +77,8 @@ static void judge_chain_end(Check *check, const File *file)
     else if (chain->end == CHAIN_INVALID)
         check_report(check, CODE_BAD_LINK, file, to, "%s, whose own link makes no sense", lead);
     else if (chain->end == CHAIN_FREE && !check->volume->map_lost)
-        check_report(check, CODE_BAD_LINK, file, to, "%s, which is marked free", lead);
+        check_report(check, CODE_BAD_LINK, file, to, "%s, which is %s", lead,
+                     check->volume->driver->links_in_units ? "blank" : "marked free");
 }
 
 static void judge_tags(Check *check, const File *file)
@@ -169,7 +188,8 @@ static void judge_list_length(Check *check, const File *file)
         finding->severity = SEVERITY_WARNING;
 }
 
-static void judge_marked_free(Check *check, const File *file)
+/* Returns whether there are any. */
+static bool judge_marked_free(Check *check, const File *file)
 {
     const Entry *entry = file->entry;
     const UnitList units = check_is_chained(file)
@@ -185,6 +205,7 @@ static void judge_marked_free(Check *check, const File *file)
     if (free.count)
         check_report(check, CODE_MARKED_FREE, file, free.first, "%s free in the %s",
                      sample_is(check, free), check->volume->driver->map_noun);
+    return free.count > 0;
 }
 
 static void judge_sectors(Check *check, File *file)
@@ -211,17 +232,22 @@ static void judge_sectors(Check *check, File *file)
                 "%s", what);
 }
 
-static void judge_checksum(Check *check, const File *file)
+static void judge_checksum(Check *check, File *file, bool in_free_space)
 {
     const Driver *driver = check->volume->driver;
     if (!driver->checksum || file->directory || file->confidence != CONFIDENCE_UNGRADED)
         return;
     Arena *arena = arena_child(check->scratch);
     if (driver->checksum(file->entry, survey_read(arena, check->survey, &file->pieces)) ==
-        CHECKSUM_DIFFERS)
+        CHECKSUM_DIFFERS) {
         check_report(check, CODE_BAD_CHECKSUM, file, NO_UNIT,
                      "its bytes do not match its checksum, which not every program keeps up")
             ->severity = SEVERITY_NOTE;
+        if (in_free_space)
+            check_grade(check, file, CONFIDENCE_DOUBTFUL,
+                        "it lies in free space and does not match its checksum, so its start or "
+                        "length may be wrong");
+    }
     arena_free(arena);
 }
 
@@ -267,8 +293,8 @@ void check_judge_file(Check *check, uint32_t index)
         judge_listed_units(check, file);
         judge_list_length(check, file);
     }
-    judge_marked_free(check, file);
+    const bool in_free_space = judge_marked_free(check, file);
     judge_sectors(check, file);
     grade_holes(check, file);
-    judge_checksum(check, file);
+    judge_checksum(check, file, in_free_space);
 }

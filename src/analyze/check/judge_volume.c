@@ -1,14 +1,6 @@
 /* The findings about units that no file accounts for, and about lost structures. */
 #include "analyze/check/passes.h"
 
-static bool has_finding(const FindingList *findings, FindingCode code)
-{
-    for (size_t i = 0; i < findings->count; i++)
-        if (findings->items[i].code == code)
-            return true;
-    return false;
-}
-
 static const char *area_of(const Check *check, uint32_t unit)
 {
     return survey_describe_unit(check->survey->arena, check->survey, unit);
@@ -54,7 +46,7 @@ static void judge_image_end(Check *check)
         hurts |= known->role == UNIT_SYSTEM ||
                  (known->owner != NO_FILE && check->survey->files.items[known->owner].gaps.count);
     }
-    if (missing.count && !has_finding(&check->volume->findings, CODE_TRUNCATED))
+    if (missing.count && !findings_find(&check->volume->findings, CODE_TRUNCATED))
         check_report(check, CODE_TRUNCATED, NULL, missing.first,
                      "the image ends early: %s absent%s", sample_is(check, missing),
                      hurts ? "" : ", which costs no live file a byte")

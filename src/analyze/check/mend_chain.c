@@ -77,8 +77,10 @@ static PieceList with_last_target(const Mender *mender, const File *file)
     Check *check = mender->check;
     const Chain *chain = &file->recorded;
     Piece target = {chain->stopped_at, check->volume->payload};
-    if ((chain->end != CHAIN_FREE && chain->end != CHAIN_INVALID) ||
-        !check_is_unclaimed(check, target.unit))
+    const bool only_link_is_gone =
+        chain->end == CHAIN_INVALID ||
+        (chain->end == CHAIN_FREE && !check->volume->driver->links_in_units);
+    if (!only_link_is_gone || !check_is_unclaimed(check, target.unit))
         return chain->pieces;
     return pieces_join(check->survey->arena, chain->pieces, (PieceList){&target, 1, 1});
 }
@@ -207,6 +209,13 @@ static bool ends_plausibly(const Check *check, const File *file, PieceList piece
            chain_link(check->volume, file->entry, VEC_LAST(&pieces)->unit).kind != LINK_NEXT;
 }
 
+/* One that ends with an end mark can only be the last. */
+static bool has_room_for(const Fragment *part, size_t missing)
+{
+    const size_t length = part->chain.pieces.count;
+    return part->chain.end == CHAIN_COMPLETE ? length == missing : length <= missing;
+}
+
 /* Goes upwards as the DOS allocates, through fragments and unlinked units, to the stated length. */
 static bool follow_order(Mender *mender, File *file, bool may_skip)
 {
@@ -220,13 +229,14 @@ static bool follow_order(Mender *mender, File *file, bool may_skip)
     while (pieces.count < stated && check->budget > 0) {
         unit = next_in_order(mender, unit);
         const Fragment *part = fragments_at(mender->fragments, unit);
-        if (may_belong(mender, file, part) && pieces.count + part->chain.pieces.count <= stated) {
+        if (may_belong(mender, file, part) && has_room_for(part, stated - pieces.count)) {
             for (size_t i = 0; i < part->chain.pieces.count; i++)
                 VEC_PUSH(check->scratch, &pieces, part->chain.pieces.items[i]);
             unit = MAX(unit, VEC_LAST(&pieces)->unit);
         } else if (has_lost_its_link(mender, file, unit)) {
             VEC_PUSH(check->scratch, &pieces, (Piece){unit, check->volume->payload});
-        } else if (!may_skip || unit >= check->volume->unit_count) {
+        } else if (!may_skip || may_belong(mender, file, part) ||
+                   unit >= check->volume->unit_count) {
             return false;
         }
         check->budget -= check->volume->driver->links_in_units;
@@ -311,17 +321,44 @@ static bool bridge_gap(Mender *mender, File *file)
     return false;
 }
 
+static bool has_free_unit(const Check *check, PieceList pieces)
+{
+    for (size_t i = 0; i < pieces.count; i++)
+        if (check->survey->units[pieces.items[i].unit].allocation == ALLOCATION_FREE)
+            return true;
+    return false;
+}
+
+/* The chain ends well and the entry disagrees. The end mark may as well be the damage. */
+static void choose_length(Mender *mender, File *file)
+{
+    Check *check = mender->check;
+    const uint32_t stated = stated_units(mender, file);
+    const PieceList pieces = file->recorded.pieces;
+    if (stated && has_free_unit(check, pieces_slice(pieces, stated, stated + 1))) {
+        check_adopt(check, file, pieces_slice(pieces, 0, stated));
+        check_grade(check, file, CONFIDENCE_LIKELY,
+                    "its chain runs on into free space, so it ends where the directory says");
+        return;
+    }
+    if (pieces.count == stated && file->entry->size > pieces_size(&pieces))
+        file->pieces = to_stated_size(check, file, pieces);
+    check_grade(check, file,
+                pieces.count > stated && !has_free_unit(check, pieces) ? CONFIDENCE_LIKELY
+                                                                       : CONFIDENCE_DOUBTFUL,
+                "its chain ends properly after %s, but the directory gives another length; the %s "
+                "was taken",
+                survey_count_units(check->survey, pieces.count),
+                pieces.count < stated ? "chain's" : "longer");
+}
+
 static bool keep_what_is_left(Mender *mender, File *file)
 {
     Check *check = mender->check;
     const uint32_t stated = stated_units(mender, file);
     const PieceList pieces = file->recorded.pieces;
     if (file->recorded.end == CHAIN_COMPLETE) {
-        /* An end mark may as well be the damage as the stated length. */
-        const bool short_of_stated = stated != UNKNOWN && pieces.count < stated;
-        check_grade(check, file, short_of_stated ? CONFIDENCE_DOUBTFUL : CONFIDENCE_LIKELY,
-                    "its chain ends properly after %s, but the directory gives another length",
-                    survey_count_units(check->survey, pieces.count));
+        choose_length(mender, file);
     } else if (pieces.count == 0) {
         check_grade(check, file, CONFIDENCE_LOST, "not even its first %s can be found",
                     noun(mender));
@@ -338,16 +375,28 @@ static bool keep_what_is_left(Mender *mender, File *file)
     return true;
 }
 
+/* A chain of the right length that runs into free space may have strayed into an old version. */
+static bool is_suspect(const Check *check, const File *file)
+{
+    return check_owns_units(file) && check_is_chained(file) &&
+           (!check_chain_is_whole(check, file) || has_free_unit(check, file->recorded.pieces));
+}
+
+static bool accept_if_whole(Mender *mender, File *file)
+{
+    return check_chain_is_whole(mender->check, file);
+}
+
 void check_mend_chains(Check *check)
 {
     static bool (*const ways[])(Mender *, File *) = {
-        find_adjacent_tail, find_distant_tail, run_straight_on,   share_tail,
-        bridge_gap,         flow_round_others, keep_what_is_left,
+        find_adjacent_tail, accept_if_whole, find_distant_tail, run_straight_on,
+        share_tail,         bridge_gap,      flow_round_others, keep_what_is_left,
     };
     VEC(File *) broken = {0};
     for (size_t i = 0; i < check->survey->files.count; i++) {
         File *file = &check->survey->files.items[i];
-        if (check_owns_units(file) && check_is_chained(file) && !check_chain_is_whole(check, file))
+        if (is_suspect(check, file))
             VEC_PUSH(check->scratch, &broken, file);
     }
     if (broken.count == 0)

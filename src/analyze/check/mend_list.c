@@ -91,50 +91,77 @@ static uint32_t nearby_unit(const Check *check, Spot spot)
     return best;
 }
 
-typedef struct Pass {
-    uint32_t (*find)(const Check *check, Spot spot);
-    Confidence confidence;
-    bool fills_holes; /* which a sparse file may rightly have */
-} Pass;
+/* What is known of a unit beyond who owns it. */
+typedef struct Hints {
+    bool in_sequence;  /* some live file lists it next to its neighbour */
+    bool once_deleted; /* a deleted entry lists it */
+    bool settled;      /* it was contested, and one party has given it up */
+} Hints;
 
-static bool is_suspect(const Check *check, const bool *settled, Spot spot, const Pass *pass)
+static Hints *gather_hints(Check *check)
 {
-    const uint32_t unit = spot.file->pieces.items[spot.index].unit;
-    if (unit == NO_UNIT)
-        return listed_unit(spot) != NO_UNIT || pass->fills_holes;
-    return check->survey->units[unit].rival != NO_FILE && !settled[unit] &&
-           is_out_of_sequence(spot, unit);
+    const uint32_t count = check->volume->unit_count;
+    Hints *hints = ARENA_ARRAY(check->scratch, Hints, count);
+    for (size_t f = 0; f < check->survey->files.count; f++) {
+        File *file = &check->survey->files.items[f];
+        const UnitList *units = &file->entry->units;
+        for (size_t i = 0; file->state != FILE_LIVE && i < units->count; i++)
+            if (units->items[i] < count)
+                hints[units->items[i]].once_deleted = true;
+        for (size_t i = 0; i < file->pieces.count; i++) {
+            const Spot spot = spot_at(file, i);
+            const uint32_t unit = file->pieces.items[i].unit;
+            if (unit < count && (is_next_to(spot.before, unit) || is_next_to(spot.after, unit)))
+                hints[unit].in_sequence = true;
+        }
+    }
+    return hints;
 }
 
-static void replace_suspects(Check *check, bool *settled, File *file, const Pass *pass)
+/* The unit that belongs at the spot, or NO_UNIT. With `sure`, only one that makes three in a row.
+ */
+static uint32_t find_replacement(const Check *check, const Hints *hints, Spot spot, bool sure)
+{
+    const uint32_t unit = spot.file->pieces.items[spot.index].unit;
+    if (listed_unit(spot) == NO_UNIT) {
+        /* A file written at random may rightly have a hole, round some other file's block. */
+        const uint32_t enclosed = enclosed_unit(check, spot);
+        return enclosed != NO_UNIT && !hints[enclosed].once_deleted ? enclosed : NO_UNIT;
+    }
+    /* A mere guess takes a unit from a file only if the other party's claim is plainly better. */
+    if (unit != NO_UNIT && (check->survey->units[unit].rival == NO_FILE || hints[unit].settled ||
+                            !is_out_of_sequence(spot, unit) || !(sure || hints[unit].in_sequence)))
+        return NO_UNIT;
+    return sure ? enclosed_unit(check, spot) : nearby_unit(check, spot);
+}
+
+static void replace_suspects(Check *check, Hints *hints, File *file, bool sure)
 {
     for (size_t i = 0; i < file->pieces.count; i++) {
-        const Spot spot = spot_at(file, i);
-        const uint32_t found =
-            is_suspect(check, settled, spot, pass) ? pass->find(check, spot) : NO_UNIT;
+        const uint32_t found = find_replacement(check, hints, spot_at(file, i), sure);
         if (found == NO_UNIT || file->pieces.items[i].bytes > check->volume->payload)
             continue;
         if (!file->mended)
             check_adopt(check, file,
                         pieces_join(check->survey->arena, file->pieces, (PieceList){0}));
         if (file->pieces.items[i].unit != NO_UNIT)
-            settled[file->pieces.items[i].unit] = true;
+            hints[file->pieces.items[i].unit].settled = true;
         file->pieces.items[i].unit = found;
         check->survey->units[found].remnant = (uint32_t)(file - check->survey->files.items);
-        check_grade(check, file, pass->confidence,
+        check_grade(check, file, sure ? CONFIDENCE_LIKELY : CONFIDENCE_DOUBTFUL,
                     "one of its pointers is wrong; %s %u, which nobody owns, lies %s the "
                     "neighbouring ones and was taken instead",
-                    check->volume->driver->unit_noun, found,
-                    pass->confidence == CONFIDENCE_LIKELY ? "between" : "near");
+                    check->volume->driver->unit_noun, found, sure ? "between" : "near");
     }
 }
 
-static void grade_shared(Check *check, const bool *settled, File *file)
+static void grade_shared(Check *check, const Hints *hints, File *file)
 {
     size_t shared = 0;
     for (size_t i = 0; i < file->pieces.count; i++) {
         const uint32_t unit = file->pieces.items[i].unit;
-        shared += unit != NO_UNIT && check->survey->units[unit].rival != NO_FILE && !settled[unit];
+        shared +=
+            unit != NO_UNIT && check->survey->units[unit].rival != NO_FILE && !hints[unit].settled;
     }
     if (shared)
         check_grade(check, file, CONFIDENCE_DOUBTFUL,
@@ -150,19 +177,14 @@ static bool lists_data(const File *file)
 
 void check_mend_lists(Check *check)
 {
-    static const Pass passes[] = {
-        {enclosed_unit, CONFIDENCE_LIKELY, true},
-        {nearby_unit, CONFIDENCE_DOUBTFUL, false},
-    };
     File *const files = check->survey->files.items;
     File *const end = files + check->survey->files.count;
-    /* Contested units that one party has given up. */
-    bool *settled = ARENA_ARRAY(check->scratch, bool, check->volume->unit_count);
-    for (size_t pass = 0; pass < COUNT_OF(passes); pass++)
+    Hints *hints = gather_hints(check);
+    for (int sure = 1; sure >= 0; sure--)
         for (File *file = files; file < end; file++)
             if (lists_data(file) && !(file->entry->flags & ENTRY_CONTIGUOUS))
-                replace_suspects(check, settled, file, &passes[pass]);
+                replace_suspects(check, hints, file, sure);
     for (File *file = files; file < end; file++)
         if (lists_data(file))
-            grade_shared(check, settled, file);
+            grade_shared(check, hints, file);
 }
