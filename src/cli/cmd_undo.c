@@ -24,8 +24,8 @@ static int run(Call *call)
     if (call->json) {
         ExamineOptions options = {.depth = DEPTH_FINDINGS};
         Image *image = image_open(call->arena, path, &options);
-        if (image->out_of_memory)
-            return call_fail(call, "%s was written, but %s", path, image->error);
+        if (image->error && !image->not_an_image)
+            return call_fail(call, "%s was written, but cannot be read: %s", path, image->error);
         json_t *object = json_image(image, (FileFilter){0});
         json_set_text(object, "saved_as", path);
         json_emit(call->out.stream, object);
