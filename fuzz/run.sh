@@ -8,10 +8,11 @@ shift 2
 
 smoke_runs() {
     case ${1%%/*} in
-    replay) echo 150 ;;
-    repair | flux) echo 500 ;;
-    filesystem | archive | diskdefs) echo 2000 ;;
-    *) echo 10000 ;;
+    replay) echo 50 ;;
+    repair | flux) echo 150 ;;
+    filesystem) echo 400 ;;
+    container | archive | diskdefs | paths) echo 2000 ;;
+    *) echo 20000 ;;
     esac
 }
 

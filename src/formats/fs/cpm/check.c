@@ -249,13 +249,14 @@ static void check_other_slots(Check *check)
 static void check_repeat(Check *check, const CpmFile *file, const CpmFile *original)
 {
     const CpmFormat *format = check->directory->format;
-    const CpmSlot *slot = cpm_file_slot(file, 0);
-    check->number = file->slots.items[0];
-    for (size_t nth = 0; nth < original->slots.count; nth++) {
+    /* Both are in the order of their indexes, and the original has every one. */
+    for (size_t nth = 0, own = 0; nth < original->slots.count && own < file->slots.count; nth++) {
+        const CpmSlot *slot = cpm_file_slot(file, own);
         const CpmSlot *other = cpm_file_slot(original, nth);
         const uint32_t number = original->slots.items[nth];
         if (cpm_slot_index(other, format) != cpm_slot_index(slot, format))
             continue;
+        check->number = file->slots.items[own++];
         if (cpm_slot_extent(other) != cpm_slot_extent(slot))
             report(check, SEVERITY_ERROR,
                    "has extent %u, which covers the same part of the file as extent %u in slot %u",
