@@ -90,7 +90,8 @@ static void a_disk_of_cycles_is_mended(void **state)
 {
     const Collection c = with_tangle(*state, TANGLE_CYCLES, 4096);
     assert_string_equal(bounded(c, "e5rescue check x.atr | grep -c 'LOOP ERR'").out, "31\n");
-    assert_int_equal(bounded(c, "e5rescue repair x.atr -o new").status, 1);
+    assert_int_equal(bounded(c, "e5rescue repair x.atr -o new").status, 1 | 4);
+    assert_int_equal(bounded(c, "e5rescue check new").status, 0);
 }
 
 static void orphans_stop_at_the_limit_and_say_so(void **state)
