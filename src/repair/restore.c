@@ -36,13 +36,14 @@ static bool revive_directory(Planner *planner, const File *directory)
 static bool revive_parents(Planner *planner, const File *file)
 {
     const FileList *files = &planner->survey->files;
-    if (file->state != FILE_DELETED)
+    const EntryList *entries = &planner->survey->volume->entries;
+    if (!file->entry || file->state != FILE_DELETED)
         return false;
-    for (uint32_t above = file->entry->parent; above < files->count;) {
+    for (uint32_t above = file->entry->parent; above < entries->count;) {
         const File *directory = &files->items[above];
         if (directory->state != FILE_LIVE && !revive_directory(planner, directory))
             return false;
-        above = directory->entry->parent < above ? directory->entry->parent : NO_ENTRY;
+        above = entries->items[above].parent < above ? entries->items[above].parent : NO_ENTRY;
     }
     return true;
 }
