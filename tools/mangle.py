@@ -24,7 +24,7 @@ NOT_IMAGES = {".md", ".txt", ".json", ".tsv", ".csv"}
 SANITIZER_EXIT = 99
 HIGHEST_EXIT = 1 | 4 | 8
 ROW = 16
-QUICK_COUNT = 4
+QUICK_COUNT = 3
 
 
 class Failure(Exception):
