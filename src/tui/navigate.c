@@ -61,10 +61,8 @@ void app_open(App *app, const char *path)
 {
     if (!path)
         app_push(app, VIEW_BROWSER);
-    else if (folder_exists(path))
-        archive_scan(app, path);
     else if (store_is_database(app->frame, path))
         archive_load(app, path);
-    else if (session_open(app, path) == OPENING_FOUND_SEVERAL)
+    else if (folder_exists(path) || session_open(app, path) == OPENING_FOUND_SEVERAL)
         archive_scan(app, path);
 }
