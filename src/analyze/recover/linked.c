@@ -54,9 +54,12 @@ bool linked_rebuild(Recovery *recovery, Case *subject)
 
     const char *noun = recovery->volume->driver->unit_noun;
     const size_t count = chain.pieces.count;
+    const bool marked_used =
+        count && volume_allocation(recovery->volume, chain.pieces.items[0].unit) == ALLOCATION_USED;
+    const char *state = marked_used ? "unowned" : "free";
     const char *linked =
-        count == 1 ? arena_printf(recovery->scratch, "1 %s, free", noun)
-                   : arena_printf(recovery->scratch, "%zu linked %ss, all free", count, noun);
+        count == 1 ? arena_printf(recovery->scratch, "1 %s, %s", noun, state)
+                   : arena_printf(recovery->scratch, "%zu linked %ss, all %s", count, noun, state);
     subject->pieces = chain.pieces;
     subject->proved = own_number;
     subject->basis =
