@@ -7,6 +7,7 @@
 #include "input/likeness.h"
 
 enum {
+    SMALL_CAPTURE = 16 << 20,
     LONGEST_LISTING = 600, /* so that it fits an Error */
 };
 
@@ -130,12 +131,21 @@ bool source_read_file(Arena *arena, const char *path, Span *out, Error *error)
     return true;
 }
 
+/* Dropping pages interrupts every core, which costs a small capture more than its decoding. */
+static bool is_worth_dropping(const Source *source)
+{
+    uint64_t size = source->bytes.size;
+    for (size_t i = 0; i < source->tracks.count; i++)
+        size += source->tracks.items[i].bytes.size;
+    return size > SMALL_CAPTURE;
+}
+
 Disk *source_read_disk(Arena *arena, const Source *source, const ReadOptions *options, Error *error)
 {
     const void *bytes =
         source->tracks.count ? (const void *)source->tracks.items : source->bytes.data;
     ReadOptions own = *options;
-    own.done_with = source->mapped == bytes ? blob_drop_pages : NULL;
+    own.done_with = source->mapped == bytes && is_worth_dropping(source) ? blob_drop_pages : NULL;
     Disk *disk = source->tracks.count ? kryoflux_read(arena, &source->tracks, &own, error)
                                       : container_read(arena, source->bytes, &own, error);
     if (disk && source->flaw.message)
