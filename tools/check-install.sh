@@ -15,7 +15,7 @@ does_its_job() {
         grep -q Grandma out/LETTER.TXT.txt
         "$1" repair ../disks/atari-damaged.atr -o new.atr >/dev/null || [ $? = 1 ]
         "$1" check --strict new.atr ../disks/cpm-lamac.dsk.gz --db disks.db >/dev/null
-        "$1" report --db disks.db --format html | grep -q new.atr
+        "$1" report --db disks.db --format html | grep new.atr >/dev/null
     )
 }
 
